@@ -1,0 +1,64 @@
+"""The failures that isingcut expects. Each message names the cause and, where there is one, the mend."""
+
+import difflib
+import math
+from collections.abc import Collection, Iterable
+from numbers import Integral, Real
+
+
+class IsingcutError(Exception):
+    """Base of every expected failure."""
+
+
+class InputError(IsingcutError, ValueError):
+    """A job, file or argument cannot be used as given."""
+
+
+class TooLargeError(InputError):
+    """The model would need more memory than the cap allows."""
+
+
+class PlanError(InputError):
+    """A plan cannot be sawn as written, or does not deliver its job."""
+
+
+class NoPlanError(IsingcutError):
+    """The input was sound, but no plan came of it."""
+
+
+class BackendError(IsingcutError):
+    """A sampler failed."""
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among the known ones, with the nearest as a hint."""
+    choices = list(known)
+    nearest = difflib.get_close_matches(str(name), choices, n=1)
+    hint = f"did you mean {nearest[0]!r}? " if nearest else ""
+    listed = ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")
+    return InputError(f"unknown {what} {name!r}: {hint}{f'Known: {listed}' if choices else 'none is taken'}")
+
+
+def require_known(what: str, names: Iterable[object], known: Collection[str]) -> None:
+    for name in names:
+        if not isinstance(name, str) or name not in known:
+            raise unknown(what, name, known)
+
+
+def whole_number(name: str, value: object, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def finite_number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def positive_number(name: str, value: object) -> float:
+    number = finite_number(name, value)
+    if number <= 0:
+        raise InputError(f"{name} must be above zero, not {value!r}")
+    return number

@@ -1,0 +1,117 @@
+"""Long work that can be stopped: a clock with a stop flag, and threads that leave Ctrl-C to the caller."""
+
+import math
+import os
+import queue
+import secrets
+import threading
+import time
+from collections.abc import Callable, Iterable
+from typing import Literal, TypeVar
+
+import numpy as np
+
+from isingcut.errors import positive_number, whole_number
+
+T = TypeVar("T")
+StopReason = Literal["time_limit", "interrupt"]
+
+POLL_SECONDS = 0.05
+GRACE_SECONDS = 0.25
+
+
+class Clock:
+    """When a run must end, and why it did. Compiled loops poll `flag`, which `run_in_threads` raises for them."""
+
+    def __init__(self, time_limit: float | None = None, on_tick: Callable[[], None] | None = None) -> None:
+        self.started = time.perf_counter()
+        self.limit = math.inf if time_limit is None else positive_number("time_limit", time_limit)
+        self.flag = np.zeros(1, np.uint8)
+        self.stopped: StopReason | None = None
+        self.on_tick = on_tick
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.limit - self.elapsed)
+
+    def stop(self, reason: StopReason) -> None:
+        if self.stopped != "interrupt":
+            self.stopped = reason
+        self.flag[0] = 1
+
+    def is_up(self) -> bool:
+        if not self.stopped and not self.remaining:
+            self.stop("time_limit")
+        return self.stopped is not None
+
+
+def thread_count(num_threads: int | None) -> int:
+    """The threads asked for, or every core that this process may use."""
+    if num_threads is not None:
+        return whole_number("num_threads", num_threads)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def chosen_seed(seed: int | None) -> int:
+    """The seed given, or a fresh one that can be reported so that the run can be repeated."""
+    return secrets.randbelow(2**31) if seed is None else whole_number("seed", seed, least=0)
+
+
+def derived_seed(seed: int, *path: int) -> int:
+    """An independent seed for one piece of work; below 2^31, as neal requires."""
+    return int(np.random.SeedSequence([seed, *path]).generate_state(1)[0] >> 1)
+
+
+def run_in_threads(
+    jobs: Iterable[Callable[[], T]], clock: Clock, num_threads: int, grace: float = GRACE_SECONDS
+) -> list[T]:
+    """The results of the jobs that ended, in the jobs' order. The first job always starts.
+
+    Once the clock is up, a job gets `grace` seconds to return and is then abandoned: foreign samplers cannot be
+    interrupted, which is why these are daemon threads and not an executor's.
+    """
+    waiting, lock = enumerate(jobs), threading.Lock()
+    results: dict[int, T] = {}
+    endings: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
+
+    def work() -> None:
+        try:
+            while True:
+                with lock:
+                    index, job = next(waiting, (0, None))
+                if job is None or (index > 0 and clock.is_up()):
+                    break
+                results[index] = job()
+        except BaseException as failure:
+            endings.put(failure)
+        else:
+            endings.put(None)
+
+    running, give_up_at = 0, math.inf
+    while running < num_threads:
+        threading.Thread(target=work, daemon=True).start()
+        running += 1
+    while running and clock.elapsed < give_up_at:
+        try:
+            try:
+                failure = endings.get(timeout=min(POLL_SECONDS, clock.remaining or POLL_SECONDS))
+            except queue.Empty:
+                if clock.is_up():
+                    give_up_at = min(give_up_at, clock.elapsed + grace)
+                if clock.on_tick:
+                    clock.on_tick()
+                continue
+            running -= 1
+            if failure is not None:
+                raise failure
+        except KeyboardInterrupt:
+            clock.stop("interrupt")
+            give_up_at = min(give_up_at, clock.elapsed + GRACE_SECONDS)
+        except BaseException:
+            clock.stop("interrupt")
+            raise
+    return [result for _, result in sorted(results.copy().items())]
