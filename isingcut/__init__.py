@@ -1,0 +1,58 @@
+"""Cutting-stock jobs as QUBO/Ising models, annealed into checked plans. Only the names in `__all__` are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from isingcut.api import build, reference, solve
+    from isingcut.backends.replica import ReplicaAnnealer
+    from isingcut.errors import InputError, IsingcutError, NoPlanError
+    from isingcut.formats.inputs import load
+    from isingcut.qubo.model import Model
+    from isingcut.qubo.result import Result
+    from isingcut.qubo.terms import Term
+    from isingcut.sheets.instance import Instance, Part, Stock
+    from isingcut.sheets.plan import Plan
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Instance",
+    "IsingcutError",
+    "Model",
+    "NoPlanError",
+    "Part",
+    "Plan",
+    "ReplicaAnnealer",
+    "Result",
+    "Stock",
+    "Term",
+    "build",
+    "load",
+    "reference",
+    "solve",
+]
+
+# Names load on first use, so that importing the package costs nothing.
+_HOMES = {
+    "api": ("build", "reference", "solve"),
+    "backends.replica": ("ReplicaAnnealer",),
+    "errors": ("InputError", "IsingcutError", "NoPlanError"),
+    "formats.inputs": ("load",),
+    "qubo.model": ("Model",),
+    "qubo.result": ("Result",),
+    "qubo.terms": ("Term",),
+    "sheets.instance": ("Instance", "Part", "Stock"),
+    "sheets.plan": ("Plan",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"isingcut.{home}"), name)
+    raise AttributeError(f"module 'isingcut' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

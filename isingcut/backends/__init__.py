@@ -1,0 +1,69 @@
+"""Samplers behind one contract: threads, seeds, time limits and Ctrl-C work alike in all. They know only BQMs."""
+
+from collections.abc import Callable
+
+import dimod
+
+from isingcut.backends.base import Backend, Request
+from isingcut.errors import BackendError, InputError, IsingcutError, require_known
+from isingcut.progress import Progress
+
+__all__ = ["NAMES", "Backend", "Request", "choose", "draw"]
+
+
+def _replica() -> Backend:
+    from isingcut.backends.replica.backend import Replica
+
+    return Replica()
+
+
+def _neal() -> Backend:
+    from isingcut.backends.ocean import Neal
+
+    return Neal()
+
+
+def _tabu() -> Backend:
+    from isingcut.backends.ocean import Tabu
+
+    return Tabu()
+
+
+NAMES: dict[str, Callable[[], Backend]] = {"replica": _replica, "neal": _neal, "tabu": _tabu}
+
+
+def choose(backend: object) -> Backend:
+    """The backend of that name, or a dimod sampler wrapped as one."""
+    if isinstance(backend, Backend):
+        return backend
+    if isinstance(backend, str):
+        require_known("backend", [backend], NAMES)
+        return NAMES[backend]()
+    if isinstance(backend, type) or not callable(getattr(backend, "sample", None)):
+        raise InputError(f"backend must be one of {', '.join(NAMES)} or an instance of a dimod sampler, not {backend!r}")
+    from isingcut.backends.foreign import Foreign
+
+    return Foreign(backend)
+
+
+def draw(backend: Backend, request: Request, progress: bool | None = False) -> dimod.SampleSet:
+    """Run a request. `info["stopped"]` of the samples says if the time limit or Ctrl-C cut it short."""
+    clock, wanted = request.clock, backend.reads(request)
+
+    def describe() -> str:
+        return f"{backend.name}: {sum(request.counted):,} of {wanted:,} reads, {clock.elapsed:.0f} s"
+
+    with Progress(describe, progress) as line:
+        clock.on_tick = clock.on_tick or line.tick
+        try:
+            sampleset = backend.sample(request)
+        except IsingcutError:
+            raise
+        except KeyboardInterrupt:  # during set-up, before there was any read to keep
+            clock.stop("interrupt")
+            sampleset = request.gathered([])
+        except Exception as failure:
+            raise BackendError(f"backend {backend.name} failed: {failure or type(failure).__name__}") from failure
+    cut_short = clock.stopped == "interrupt" or sampleset.record.num_occurrences.sum() < wanted
+    sampleset.info.setdefault("stopped", clock.stopped if cut_short else None)
+    return sampleset

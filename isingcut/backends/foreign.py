@@ -1,0 +1,68 @@
+"""Anyone's dimod sampler as a backend."""
+
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import dimod
+
+from isingcut.backends.base import Backend, Request
+from isingcut.errors import InputError
+from isingcut.running import run_in_threads
+
+BATCH_SECONDS = 0.2
+SEEDED_BATCH_READS = 16
+
+
+def _is_remote(sampler: Any) -> bool:
+    """Leap's solvers have a category. Each call to one is paid for, so its reads are never split."""
+    properties = getattr(sampler, "properties", None) or {}
+    return "category" in properties or any(_is_remote(child) for child in getattr(sampler, "children", None) or ())
+
+
+class Foreign(Backend):
+    """A sampler that takes `seed` is called from several threads at once; pass `num_threads=1` if it cannot be."""
+
+    default_reads = 100
+
+    def __init__(self, sampler: Any) -> None:
+        self._sampler = sampler
+        self.name = type(sampler).__name__
+        self._declared = set(getattr(sampler, "parameters", None) or ())
+        self.keywords = sorted(self._declared - {"num_reads", "seed", "num_threads", "time_limit"})
+
+    def reads(self, request: Request) -> int:
+        if "num_reads" in self._declared:
+            return super().reads(request)
+        if request.num_reads not in (None, 1):
+            raise InputError(f"sampler {self.name} takes no num_reads")
+        return 1
+
+    def sample(self, request: Request) -> dimod.SampleSet:
+        parameters = request.with_temperatures() if "beta_range" in self._declared else dict(request.parameters)
+        if "num_threads" in self._declared:
+            parameters["num_threads"] = 1
+
+        def batch(reads: int, seed: int) -> dimod.SampleSet:
+            own = {name: value for name, value in {"num_reads": reads, "seed": seed}.items() if name in self._declared}
+            sampleset = self._sampler.sample(request.bqm, **own, **parameters)
+            sampleset.resolve()
+            request.counted.append(reads)
+            return sampleset
+
+        reads = self.reads(request)
+        if _is_remote(self._sampler) or "initial_states" in parameters or not request.bqm.num_variables:
+            return self.in_batches(request, reads, batch)
+        if "seed" in self._declared:
+            return self.in_batches(request, SEEDED_BATCH_READS, batch)
+        return request.gathered(run_in_threads(_growing(reads, batch), request.clock, 1))
+
+
+def _growing(reads: int, batch: Callable[[int, int], dimod.SampleSet]) -> Iterator[Callable[[], dimod.SampleSet]]:
+    """With no seed there is nothing to repeat, so batches may grow for as long as they stay quick."""
+    size = 1
+    while reads:
+        size, started = min(size, reads), time.perf_counter()
+        yield lambda size=size: batch(size, 0)  # type: ignore[misc]
+        reads -= size
+        size *= 2 if time.perf_counter() - started < BATCH_SECONDS / 2 else 1

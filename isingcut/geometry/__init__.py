@@ -1,0 +1,1 @@
+"""Exact lengths, guillotine layouts, their sawing order, and the replay that checks it."""

@@ -1,0 +1,1 @@
+"""Terms, models and results. Nothing here knows of cutting."""

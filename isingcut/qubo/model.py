@@ -1,0 +1,236 @@
+"""A Hamiltonian in named terms, its BQM, and the way from samples back to plans."""
+
+import time
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Generic, Self, TypeVar
+
+import dimod
+import numpy as np
+
+from isingcut import backends
+from isingcut.errors import InputError, require_known
+from isingcut.origin import Origin
+from isingcut.qubo.algebra import States, energies
+from isingcut.qubo.encoding import Encoding, Rows, Spin, Verdict
+from isingcut.qubo.result import Result
+from isingcut.qubo.terms import Breaks, Term
+from isingcut.running import Clock, chosen_seed
+
+PlanT = TypeVar("PlanT")
+
+
+@dataclass(frozen=True)
+class Formulated(Generic[PlanT]):
+    """What a formulation hands over. Of its terms, the first is the objective."""
+
+    formulation: str
+    terms: tuple[Term, ...]
+    encoding: Encoding[PlanT]
+    safe_weight: float  # more than any two plans differ in energy
+    beta_range: tuple[float, float] | None = None
+    complete: bool = False
+    pruned: bool = False  # whether choices were left out that only these terms rule out
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(Generic[PlanT]):
+    """Made by `isingcut.build`. A model never changes: each method that alters one returns another."""
+
+    _source: Formulated[PlanT]
+    _terms: tuple[Term, ...]
+    vartype: dimod.Vartype = dimod.BINARY
+
+    @property
+    def formulation(self) -> str:
+        return self._source.formulation
+
+    @property
+    def terms(self) -> Mapping[str, Term]:
+        return MappingProxyType({term.name: term for term in self._terms})
+
+    @cached_property
+    def spins(self) -> Mapping[str, Spin]:
+        """Every variable by its label, in the BQM's order."""
+        known = {spin.label: spin for spin in self._source.encoding.spins()}
+        return MappingProxyType({label: known.get(label) or Spin(label, "added") for label in self._column})
+
+    @property
+    def complete(self) -> bool:
+        """Whether the ground state is known to be the optimum. With added terms: whether no choice is missing."""
+        source = self._source
+        intact = all(term in self._terms for term in source.terms)
+        return source.complete and intact and not (source.pruned and len(self._terms) > len(source.terms))
+
+    @property
+    def beta_range(self) -> tuple[float, float] | None:
+        """The inverse temperatures that suit the model, or None where each sampler's own are used."""
+        objective = self.terms.get(self._source.terms[0].name)
+        if self._source.beta_range is None or objective is None or not objective.weight:
+            return None
+        hot, cold = self._source.beta_range
+        stretch = (self._source.terms[0].weight or 1) / objective.weight
+        return hot * stretch, cold * stretch
+
+    @cached_property
+    def _column(self) -> dict[str, int]:
+        labels = dict.fromkeys(self._source.encoding.labels)
+        for term in self._terms:
+            labels.update(dict.fromkeys(term._arrays.labels))
+        return {label: index for index, label in enumerate(labels)}
+
+    @cached_property
+    def bqm(self) -> dimod.BinaryQuadraticModel:
+        """The weighted sum of the terms."""
+        # The term with the most couplings goes first, because merging is slower than building.
+        terms = sorted((term for term in self._terms if term.weight), key=lambda term: -len(term._arrays.couplings))
+        compiled = (term._arrays.bqm(term.weight or 0, self._column) for term in terms)
+        bqm = next(compiled, None)
+        if bqm is None:
+            bqm = dimod.BQM(dict.fromkeys(self._column, 0.0), {}, 0.0, dimod.BINARY)
+        for other in compiled:
+            bqm.update(other)
+        return bqm.change_vartype(self.vartype, inplace=True)
+
+    @property
+    def hamiltonian(self) -> Any:
+        """The weighted sum of the terms, as a pyqubo expression."""
+        import pyqubo
+
+        return sum((term.weight * term.expression for term in self._terms), pyqubo.Num(0))
+
+    def with_term(self, term: Term) -> Self:
+        """The model with one more term, which may bring new spins."""
+        if not isinstance(term, Term):
+            raise InputError(f"with_term needs a Term, not {type(term).__name__}: use Term.constraint or Term.objective")
+        if term.name in self.terms:
+            raise InputError(f"the model has a term {term.name!r} already: drop it first, or choose another name")
+        labels = term._arrays.labels
+        if labels and not any(label in self._column for label in labels):
+            raise InputError(f"term {term.name!r} uses no spin of this model ({labels[0]!r} is unknown): see its spins")
+        weighted = term.reweighted(self._source.safe_weight) if term.weight is None else term
+        return replace(self, _terms=(*self._terms, weighted))
+
+    def without(self, *names: str) -> Self:
+        """The model with these terms dropped. Reads are still judged by all the rules of the job."""
+        require_known("term", names, self.terms)
+        return replace(self, _terms=tuple(term for term in self._terms if term.name not in names))
+
+    def reweighted(self, weights: Mapping[str, float] | None = None, /, **named: float) -> Self:
+        """The model with new weights, by the terms' names."""
+        if not isinstance(weights, Mapping | None):
+            raise InputError(f"weights must map terms' names to numbers, not {weights!r:.60}")
+        new = {**(weights or {}), **named}
+        require_known("term", new, self.terms)
+        changed = {name for name, weight in new.items() if weight != self.terms[name].weight}
+        return replace(self, _terms=tuple(t.reweighted(new[t.name]) if t.name in changed else t for t in self._terms))
+
+    def as_vartype(self, vartype: str | dimod.Vartype) -> Self:
+        """The same model over "BINARY" (0, 1) or "SPIN" (-1, +1) variables. Energies do not change."""
+        name = str(getattr(vartype, "name", vartype)).upper()
+        require_known("vartype", [name], ("BINARY", "SPIN"))
+        return replace(self, vartype=dimod.Vartype[name])
+
+    def sample(
+        self,
+        backend: str | dimod.Sampler = "replica",
+        *,
+        num_reads: int | None = None,
+        seed: int | None = None,
+        time_limit: float | None = None,
+        num_threads: int | None = None,
+        progress: bool | None = None,
+        **parameters: Any,
+    ) -> Result[PlanT]:
+        """Draw reads with a backend, by name, or with any dimod sampler, which also gets the other keywords.
+
+        A seed repeats the result on any number of threads. On Ctrl-C or after `time_limit` seconds, the result holds
+        the reads that were finished.
+        """
+        clock, chosen, seed = Clock(time_limit), backends.choose(backend), chosen_seed(seed)
+        chosen.check(parameters)
+        request = backends.Request(self.bqm, num_reads, seed, clock, num_threads, self.beta_range, parameters)
+        started = time.perf_counter()
+        sampleset = backends.draw(chosen, request, progress)
+        seconds = time.perf_counter() - started
+        origin = Origin("annealing", self.formulation, chosen.name, seed, sampleset.info.get("stopped"))
+        return Result(self, sampleset, self._rows(sampleset), origin, seconds)
+
+    def decode(self, samples: Any) -> Result[PlanT]:
+        """Judge samples that were drawn elsewhere: a SampleSet, or anything that dimod takes for samples."""
+        rows = self._rows(samples)
+        values = rows if self.vartype is dimod.BINARY else 2 * rows - 1
+        carried = {}
+        if isinstance(samples, dimod.SampleSet):
+            carried = {name: data for name, data in samples.data_vectors.items() if name != "energy"}
+            carried["info"] = samples.info
+        sampleset = dimod.SampleSet.from_samples(
+            (values, list(self._column)), self.vartype, energies(self.bqm, values), sort_labels=False, **carried
+        )
+        return Result(self, sampleset, rows, Origin("decoded samples", self.formulation), None)
+
+    def violations(self, sample: Any) -> dict[str, list[Hashable]]:
+        """For one sample: each constraint that it breaks, with the places where it does."""
+        rows = self._rows(sample)
+        if len(rows) != 1:
+            raise InputError(f"violations takes one sample, not {len(rows)}: decode takes many")
+        found = self._breaks(rows, self._judge(rows))
+        places = {name: [b.places[index] for index in np.flatnonzero(b.broken[0])] for name, b in found.items()}
+        return {name: where for name, where in places.items() if where}
+
+    def _rows(self, samples: Any) -> Rows:
+        try:
+            values, labels = dimod.as_samples(samples)
+        except (TypeError, ValueError) as failure:
+            raise InputError(f"these are not samples: {failure}") from None
+        if not len(values) and (self._column or isinstance(samples, dimod.SampleSet)):
+            return np.empty((0, len(self._column)), np.int8)
+        position = {label: index for index, label in enumerate(labels)}
+        if missing := [label for label in self._column if label not in position]:
+            raise InputError(f"the samples lack {len(missing)} of the model's spins, such as {missing[0]!r}")
+        if extra := [label for label in labels if label not in self._column]:
+            raise InputError(f"the samples have a variable {extra[0]!r} that the model has not: are they another's?")
+        if list(labels) != list(self._column):
+            values = values[:, [position[label] for label in self._column]]
+        rows = values == 1
+        if not ((rows | (values == 0)).all() or (rows | (values == -1)).all()):
+            raise InputError("samples must hold only 0 and 1, or only -1 and +1")
+        return np.ascontiguousarray(rows).view(np.int8)
+
+    def _own(self, rows: Rows) -> Rows:
+        """Without the spins that added terms brought."""
+        return rows[..., : len(self._source.encoding.labels)]
+
+    def _judge(self, rows: Rows) -> Verdict:
+        """The job's rules and the constraint terms: what a valid read must keep."""
+        faults, scores = self._source.encoding.judge(self._own(rows))
+        states, own = States(rows, self._column), {term.name: term._places for term in self._source.terms}
+        added = [term for term in self._terms if term.kind == "constraint" and own.get(term.name) is not term._places]
+        # An added term may take the name of one that was dropped, whose rule still holds.
+        checks = {term.name + (" (added)" if term.name in faults else ""): term._breaks(states) for term in added}
+        return Verdict({**faults, **checks}, scores)
+
+    def _breaks(self, rows: Rows, verdict: Verdict) -> dict[str, Breaks]:
+        states = States(rows, self._column)
+        return {**verdict.faults, **{t.name: t._breaks(states) for t in self._terms if t.kind == "auxiliary"}}
+
+    @property
+    def _has_added_objective(self) -> bool:
+        own = [term._places for term in self._source.terms]
+        return any(t.kind == "objective" and all(t._places is not places for places in own) for t in self._terms)
+
+    def summary(self) -> str:
+        if self.complete or not self._source.complete:
+            note = self._source.note
+        else:
+            note = "Its terms were changed, so its ground state need not be the optimum."
+            note += " Build with prune=False to keep every pattern." if self._source.pruned else ""
+        terms = [f"  {term.name}: {term.kind}, weight {term.weight:g}" for term in self._terms]
+        size = f"{len(self.bqm):,} spins and {self.bqm.num_interactions:,} couplings"
+        return "\n".join([f"Model {self.formulation}: {size}. {note}".strip(), *terms])
+
+    def __repr__(self) -> str:
+        return f"<Model {self.formulation}: {len(self._column):,} spins, terms {', '.join(self.terms)}>"

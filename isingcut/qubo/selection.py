@@ -1,0 +1,90 @@
+"""The pattern-selection QUBO: switch on the patterns that save the most, with no item used too often.
+
+An item's copies are either *seats*, which two patterns may not share, or are *counted* against a limit with slack
+spins. Seats anneal far better and need no slack. docs/models.md derives the weights.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isingcut.qubo.algebra import Arrays, Linear, Quadratic, binary_weights
+from isingcut.qubo.conflicts import conflicting_pairs, seat_masks, tally
+from isingcut.qubo.encoding import Rows
+
+Array = NDArray[Any]
+HOT, COLD = 4.0, 12.0
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """The spins that are on may together use `uses` up to `most` times."""
+
+    place: Hashable
+    uses: Array
+    most: int
+
+    def slack(self, family: str) -> dict[str, int]:
+        return {f"slack[{family}][{bit}]": weight for bit, weight in enumerate(binary_weights(self.most))}
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Spin j saves `savings[j]` and claims `seats[starts[j]:starts[j + 1]]`. `margin` is the least a fault costs."""
+
+    savings: Array
+    starts: Array
+    seats: Array
+    num_seats: int
+    margin: float
+
+    @cached_property
+    def masks(self) -> Array:
+        return np.asarray(seat_masks(self.starts, self.seats, self.num_seats))
+
+    def conflicts(self, either_may_stay: bool = False) -> tuple[Array, Array, Array]:
+        """Rows, columns and couplings: enough that switching off the lesser of two rivals always lowers the energy.
+
+        With `either_may_stay`, switching off the greater one does too, as is needed where another term holds one on.
+        """
+        rows, columns = conflicting_pairs(self.masks)
+        price = np.maximum(self.savings, 0) + self.margin
+        return rows, columns, (np.maximum if either_may_stay else np.minimum)(price[rows], price[columns])
+
+    def conflict_arrays(self, labels: Sequence[str], either_may_stay: bool) -> Arrays:
+        return Arrays(labels, np.zeros(len(labels)), *self.conflicts(either_may_stay))
+
+    def limit_penalty(self, labels: Sequence[str], limit: Limit, family: str, copies: Array) -> Quadratic:
+        """One use too many costs more than any one copy of a pattern saves."""
+        users = np.flatnonzero(limit.uses)
+        excess = Linear({labels[spin]: float(limit.uses[spin]) for spin in users} | limit.slack(family), -limit.most)
+        price = float((self.savings[users] / copies[users]).max(initial=0)) + self.margin
+        return (price * excess) * excess
+
+    def claims(self, rows: Rows) -> Array:
+        """For each read and seat, how many of the spins that are on claim it."""
+        return np.asarray(tally(rows, self.starts, self.seats, np.ones(len(self.savings), np.int64), self.num_seats))
+
+    def greedy(self, order: Array, limits: Sequence[Limit] = ()) -> Rows:
+        """A read with each spin of `order` switched on in turn, unless that would break a constraint."""
+        row, taken = np.zeros(len(self.savings), np.int8), np.zeros(self.masks.shape[1], np.uint64)
+        room = np.array([limit.most for limit in limits], np.int64)
+        uses = np.array([limit.uses for limit in limits], np.int64).reshape(len(limits), len(row))
+        while True:
+            order = order[~(self.masks[order] & taken).any(axis=1) & (uses[:, order].T <= room).all(axis=1)]
+            if not order.size:
+                return row
+            row[order[0]] = 1
+            taken |= self.masks[order[0]]
+            room -= uses[:, order[0]]
+            order = order[1:]
+
+    def beta_range(self) -> tuple[float, float]:
+        """From warm enough to give up a typical pattern, to cold enough that no read keeps a fault."""
+        savings = self.savings[self.savings > 0]
+        cold = COLD / self.margin
+        return min(HOT / float(np.median(savings)), cold / 2) if savings.size else cold / 2, cold

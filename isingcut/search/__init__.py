@@ -1,0 +1,1 @@
+"""Choosing patterns: pools, bounds, and the annealing of neighbourhoods. It knows columns, not shapes."""

@@ -1,0 +1,210 @@
+"""The `patterns` formulation for any problem: a pool of columns as a selection QUBO, and its reads as solutions."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from isingcut.memory import require_room
+from isingcut.origin import Origin
+from isingcut.qubo.algebra import Linear, States, binary_weights
+from isingcut.qubo.conflicts import tally
+from isingcut.qubo.encoding import Rows, Spin, Verdict
+from isingcut.qubo.model import Formulated
+from isingcut.qubo.selection import Limit, Selection
+from isingcut.qubo.terms import Breaks, Term
+from isingcut.search.baseline import Baseline
+from isingcut.search.columns import Column, Floats, Ints, Pool, most_copies
+from isingcut.search.order import Order, Solution
+from isingcut.search.seating import count_seatings, seat
+
+PlanT = TypeVar("PlanT")
+MOST_SEATS = 500
+MOST_RUN_LENGTHS = 12
+
+
+@dataclass(frozen=True)
+class Edges(Generic[PlanT]):
+    """What only the problem knows."""
+
+    about: Callable[[Column], Mapping[str, Any]]
+    plan: Callable[[Solution, Origin], PlanT]
+    units: tuple[float, float]  # what one unit of each part of a column's cost is, in the job's own terms
+
+
+@dataclass(frozen=True)
+class Options:
+    max_spins: int = 5000
+    prune: bool = True
+    margin: float = 0.25  # what a fault costs at least, as a share of the smallest difference between two plans
+    max_memory_gb: float | None = None
+
+
+class Choice(Generic[PlanT]):
+    """The spins of a pool. Spin j stands for `copies[j]` times the column `columns[j]`; slack spins come last."""
+
+    def __init__(
+        self, order: Order, pool: Pool, edges: Edges[PlanT], options: Options
+    ) -> None:
+        self.order, self.pool, self.edges, self.options = order, pool, edges, options
+        self.baseline = Baseline(order, pool)
+        room = np.array([order.limits.get(stock, 2**62) for stock in range(len(order.stock_names))])
+        most = np.minimum(most_copies(pool.starts, pool.items, order.demand), room[pool.stocks])
+        short_runs = bool((most <= MOST_RUN_LENGTHS).all())
+        # A setup is paid once for a whole run, so then each length of run needs a spin of its own.
+        self.exact = short_runs or not order.setup
+        every_run = [range(1, n + 1) for n in most.tolist()] if order.setup and short_runs else None
+        seated = order.demand.sum() <= max(MOST_SEATS, len(order.demand)) and self.exact
+        self.exact &= order.has_sure_openings
+        if not (seated and self._lay_out(order.demand, every_run or [[1]] * len(pool), options.max_spins)):
+            runs = every_run or [binary_weights(n) for n in most.tolist()]
+            self._lay_out(np.where(order.demand == 1, 1, 0), runs, math.inf)
+        self.pattern_labels = [f"pattern[{spin}]" for spin in range(len(self.columns))]
+        self.part_limits, self.stock_limits = self._limits()
+        self._slack = {
+            label: Spin(label, "slack", {"limit": limit.place, "weight": weight})
+            for family, limit in self._families().items()
+            for label, weight in limit.slack(family).items()
+        }
+        self.labels = [*self.pattern_labels, *self._slack]
+
+    def _lay_out(self, seats_of: Ints, runs: list[Any], max_spins: float) -> bool:
+        """Make a spin of each run of each column in each of its seatings, unless they would be too many."""
+        columns = np.repeat(np.arange(len(self.pool)), [len(lengths) for lengths in runs])
+        copies = np.array([length for lengths in runs for length in lengths], np.int64)
+        repeated = self.pool.take(columns)
+        savings = self.baseline.savings(repeated, copies, self.order.setup)
+        ways = count_seatings(repeated.starts, repeated.items, copies, seats_of)
+        if self.options.prune:
+            ways[self.baseline.energy(savings) <= 0] = 0
+        else:
+            ways[np.isin(columns, self.baseline.column) & (copies == 1)] = 0
+        if ways.sum() > max_spins and (seats_of > 1).any():
+            return False
+        counts = ways.astype(np.int64)
+        spins = np.repeat(np.arange(len(columns)), counts)
+        way = np.arange(len(spins)) - np.repeat(np.cumsum(counts) - counts, counts)
+        starts, seats = seat(repeated.starts, repeated.items, copies, seats_of, spins, way)
+        self.columns, self.copies, self.savings = columns[spins], copies[spins], savings[spins]
+        self.seats_of, self.spin_pool = seats_of, repeated.take(spins)
+        energy = self.baseline.energy(self.savings)
+        margin = self.options.margin * self.baseline.gap(energy)
+        self.selection = Selection(energy, starts, seats, int(seats_of.sum()), margin)
+        return True
+
+    def _limits(self) -> tuple[list[Limit], list[Limit]]:
+        order, pool = self.order, self.spin_pool
+        counted = np.intersect1d(np.flatnonzero(self.seats_of == 0), pool.items)
+        part_limits = [
+            Limit(order.item_names[item], self._uses(item), int(order.demand[item])) for item in counted.tolist()
+        ]
+        stock_limits = [
+            Limit(order.stock_names[stock], self.copies * (pool.stocks == stock), most)
+            for stock, most in order.limits.items()
+            if self.copies @ (pool.stocks == stock) > most
+        ]
+        return part_limits, stock_limits
+
+    def _uses(self, item: int) -> Ints:
+        return np.asarray(self.copies * self.spin_pool.sums((np.arange(len(self.order.demand)) == item).astype(np.int64)))
+
+    def _families(self) -> dict[str, Limit]:
+        return {str(index): limit for index, limit in enumerate(self.part_limits + self.stock_limits)}
+
+    @property
+    def _baseline_cost(self) -> Floats:
+        openings = self.order.sure_cost if self.order.openings else (0, 0)
+        return np.asarray(self.order.demand @ self.baseline.costs + openings)
+
+    def formulated(self, complete: bool, note: str) -> Formulated[PlanT]:
+        size, selection, baseline, unit = len(self.labels), self.selection, self.baseline, self.edges.units[0]
+        counted = sum((np.count_nonzero(limit.uses) + 64) ** 2 for limit in self._families().values())
+        pairs = int(size * (size - 1) + counted) // 2
+        require_room("the patterns model", size, pairs, self.options.max_memory_gb, "Lower max_spins")
+        # Energies are in units of the objective's first part, whatever the whole numbers inside.
+        offset = float(baseline.energy(self._baseline_cost))
+        objective = Linear(dict(zip(self.pattern_labels, (-selection.savings).tolist(), strict=True)), offset)
+        conflicts = selection.conflict_arrays(self.pattern_labels, either_may_stay=not self.options.prune)
+        terms = [
+            Term.objective("objective", objective, unit),
+            Term("each_part_once", "constraint", unit, {"conflicts": conflicts}, self._shared_seats),
+        ]
+        penalties = {
+            limit: selection.limit_penalty(self.pattern_labels, limit, family, self.copies)
+            for family, limit in self._families().items()
+        }
+        for name, limits in (("part_counts", self.part_limits), ("stock_counts", self.stock_limits)):
+            if limits:
+                terms.append(Term(name, "auxiliary", unit, {limit.place: penalties[limit] for limit in limits}))
+        hot, cold = selection.beta_range()
+        return Formulated(
+            "patterns",
+            tuple(terms),
+            self,
+            safe_weight=unit * (float(baseline.energy(baseline.span)) + 1),
+            beta_range=(hot / unit, cold / unit),
+            complete=complete and self.exact,
+            pruned=self.options.prune,
+            note=note,
+        )
+
+    def spins(self) -> list[Spin]:
+        described = [
+            Spin(label, "pattern", {**self.edges.about(self.pool.column(column)), "copies": copies})
+            for label, column, copies in zip(self.pattern_labels, self.columns.tolist(), self.copies.tolist(), strict=True)
+        ]
+        return [*described, *self._slack.values()]
+
+    def _shared_seats(self, states: States) -> Breaks:
+        return self._shared(np.ascontiguousarray(states.of(self.pattern_labels)))
+
+    def _shared(self, rows: Rows) -> Breaks:
+        seated = np.flatnonzero(self.seats_of)
+        firsts = (np.cumsum(self.seats_of) - self.seats_of)[seated]
+        shared = self.selection.claims(rows) > 1
+        broken = np.logical_or.reduceat(shared, firsts, axis=1) if seated.size else shared
+        return Breaks([self.order.item_names[item] for item in seated], broken)
+
+    def _left_over(self, rows: Rows) -> Ints:
+        """For each read, how many of each item its patterns leave to the baseline."""
+        demand, pool = self.order.demand, self.spin_pool
+        return np.asarray(demand - tally(rows, pool.starts, pool.items, self.copies, len(demand)))
+
+    def judge(self, rows: Rows) -> Verdict:
+        rows = np.ascontiguousarray(rows[:, : len(self.columns)])
+        left, names = self._left_over(rows), self.order.item_names
+        faults = {
+            "each_part_once": self._shared(rows),
+            "too_many_made": Breaks(names, (left < 0) & (self.seats_of == 0)),
+            "part_left_out": Breaks(names, (left > 0) & self.baseline.left_out),
+        }
+        if limits := self.stock_limits:
+            overdrawn = np.column_stack([rows @ limit.uses > limit.most for limit in limits])
+            faults["stock_overdrawn"] = Breaks([limit.place for limit in limits], overdrawn)
+        if not self.exact or (self.order.setup and (self.order.demand > 1).any()):  # spins may share a setup
+            scores = np.array([self.order.cost(self.solution(row)) for row in rows], np.float64).reshape(-1, 2)
+        else:
+            scores = self._baseline_cost - np.einsum("rs,sk->rk", rows, self.savings)
+        return Verdict(faults, scores * self.edges.units)
+
+    def repair(self, row: Rows) -> Rows:
+        on = np.flatnonzero(row[: len(self.columns)])
+        order = on[np.argsort(-self.selection.savings[on], kind="stable")]
+        kept = self.selection.greedy(order, self.part_limits + self.stock_limits)
+        return np.concatenate([kept, row[len(self.columns) :]])
+
+    def solution(self, row: Rows) -> Solution:
+        row = np.ascontiguousarray(row[: len(self.columns)])
+        chosen = Counter[Column]()
+        for spin in np.flatnonzero(row).tolist():
+            chosen[self.pool.column(int(self.columns[spin]))] += int(self.copies[spin])
+        left = self._left_over(row[None])[0]
+        for item in np.flatnonzero((left > 0) & ~self.baseline.left_out).tolist():
+            chosen[self.pool.column(int(self.baseline.column[item]))] += int(left[item])
+        return chosen
+
+    def plan(self, row: Rows, origin: Origin) -> PlanT:
+        return self.edges.plan(self.solution(row), origin)

@@ -1,0 +1,245 @@
+"""The linear relaxation over priced columns: the bounds that it proves, and the solutions that a dive finds in it."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import highspy
+import numpy as np
+
+from isingcut.running import Clock
+from isingcut.search.columns import Column, Floats, Ints, Pool
+from isingcut.search.order import Order, Solution
+
+TOLERANCE = 1e-7
+COLUMNS_A_ROUND = 40
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4  # new columns keep a basis primal feasible; new bounds keep it dual feasible
+PROBING_PASSES = 2
+DIVE_ROUNDS = 8  # of pricing after each fixing
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """A column's reduced cost is weights . cost - the rows that it covers + the row that it needs - its stock."""
+
+    weights: Floats
+    rows: Floats
+    stocks: Floats
+
+    def reduced_costs(self, pool: Pool) -> Floats:
+        return np.asarray(pool.costs @ self.weights - pool.sums(self.rows) - self.stocks[pool.stocks])
+
+
+class Priced(NamedTuple):
+    columns: Sequence[Column]
+    lowest: float  # no column has a lower reduced cost; -inf if that is not known
+
+
+class Pricer(Protocol):
+    """A problem may price pieces of columns, tied together by `num_links` rows that follow the items' rows."""
+
+    @property
+    def num_links(self) -> int: ...
+
+    def price(self, prices: Prices, left: Ints) -> Priced:
+        """Columns of negative reduced cost that use no row more often than `left` allows."""
+
+    def pieces(self, column: Column) -> Sequence[Column]: ...
+
+    def assemble(self, pieces: Solution) -> Solution: ...
+
+
+@dataclass(frozen=True)
+class PoolPricer:
+    """Prices a pool that is listed in full."""
+
+    pool: Pool
+    num_links: int = 0
+
+    def price(self, prices: Prices, left: Ints) -> Priced:
+        reduced = np.where(self.pool.fitting(left), prices.reduced_costs(self.pool), np.inf)
+        negative = np.flatnonzero(reduced < -TOLERANCE)
+        best = negative[np.argsort(reduced[negative], kind="stable")[:COLUMNS_A_ROUND]]
+        return Priced([self.pool.column(index) for index in best.tolist()], float(reduced.min(initial=0)))
+
+    def pieces(self, column: Column) -> Sequence[Column]:
+        return [column]
+
+    def assemble(self, pieces: Solution) -> Solution:
+        return pieces
+
+
+class Master:
+    """Cover each row at least as often as it is wanted. Setups are left out, which can only lower the bound."""
+
+    def __init__(self, order: Order, pricer: Pricer, start: Sequence[Column], clock: Clock) -> None:
+        self.order, self.pricer, self.clock = order, pricer, clock
+        self._demand = np.concatenate([order.demand, np.zeros(pricer.num_links, np.int64)])
+        self._size = size = len(self._demand)
+        self._stock_row = {stock: size + index for index, stock in enumerate(order.limits)}
+        self._cap_row = size + len(order.limits)
+        pieces = [piece for column in start for piece in pricer.pieces(column)]
+        # The LP sees costs near 1, however prices are graded.
+        self._scale = np.array([piece.cost for piece in pieces] + [(1, 1)], np.float64).max(axis=0)
+        self._weights = np.array([1.0, 0.0])
+        self.columns: list[Column] = []
+        self._known: set[Column] = set()
+        self.prices = Prices(self._weights, np.zeros(size), np.zeros(len(order.stock_names)))
+
+        self._lp = lp = highspy.Highs()
+        for option, value in (("output_flag", False), ("presolve", "off"), ("threads", 1), ("simplex_strategy", PRIMAL_SIMPLEX)):
+            lp.setOptionValue(option, value)
+        rows = self._cap_row + 1
+        lp.addRows(rows, np.zeros(rows), np.zeros(rows), 0, np.zeros(rows, np.int32), [], [])
+        # Dear columns that cover one row, or lift the cap, keep the LP feasible.
+        self._spare = size + 1
+        dear, entries = np.append(np.full(size, 1e4), 1e2), np.arange(size + 1, dtype=np.int32)
+        spare_rows, signs = np.append(entries[:-1], self._cap_row).astype(np.int32), np.append(np.ones(size), -1)
+        lp.addCols(size + 1, dear, np.zeros(size + 1), np.full(size + 1, np.inf), size + 1, entries, spare_rows, signs)
+        self._add(pieces)
+
+    def _add(self, columns: Sequence[Column]) -> int:
+        new = [column for column in dict.fromkeys(columns) if column not in self._known]
+        starts, rows, values = [], list[int](), list[float]()
+        for column in new:
+            entries: dict[int, float] = dict(Counter(column.items))
+            if column.needs >= 0:
+                entries[column.needs] = -1
+            if column.stock in self._stock_row:
+                entries[self._stock_row[column.stock]] = 1
+            if column.cost[0]:
+                entries[self._cap_row] = column.cost[0] / self._scale[0]
+            starts.append(len(rows))
+            rows += entries
+            values += entries.values()
+        if new:
+            matrix = (len(rows), np.array(starts, np.int32), np.array(rows, np.int32), np.array(values, np.float64))
+            self._lp.addCols(len(new), self._objective(new), np.zeros(len(new)), np.full(len(new), np.inf), *matrix)
+            self.columns += new
+            self._known.update(new)
+        return len(new)
+
+    def _objective(self, columns: Sequence[Column]) -> Floats:
+        return np.asarray(np.array([column.cost for column in columns], np.float64).reshape(-1, 2) @ self._weights)
+
+    def _indices(self) -> np.ndarray:
+        return np.arange(self._spare, self._spare + len(self.columns), dtype=np.int32)
+
+    def _aim(self, weights: tuple[float, float]) -> None:
+        self._factor, self._floor = float(self._scale @ weights), -math.inf
+        self._weights = np.array(weights) / self._factor
+        self._lp.changeColsCost(len(self.columns), self._indices(), self._objective(self.columns))
+
+    def _restrict(self, left: Ints, room: dict[int, int], cap: float) -> Ints:
+        """Set what remains to be covered. Returns how often a column may use each row."""
+        items = len(self.order.demand)
+        allowed = left.copy()
+        if left[:items].any():  # more pieces are to come, so the linking rows may yet grow
+            allowed[items:] = left[items:].sum() + left[:items].sum()
+        rows = self._cap_row + 1
+        lower = np.concatenate([left, np.full(rows - self._size, -np.inf)])
+        upper = np.concatenate([np.full(self._size, np.inf), list(room.values()), [cap / self._scale[0]]])
+        self._lp.changeRowsBounds(rows, np.arange(rows, dtype=np.int32), lower, upper)
+        most = np.where(Pool.of(self.columns).fitting(allowed), np.inf, 0.0)
+        self._lp.changeColsBounds(len(most), self._indices(), np.zeros(len(most)), most)
+        return allowed
+
+    def _solve(self, left: Ints, room: dict[int, int], cap: float, rounds: float, until: float) -> float:
+        """Price until nothing is gained, `rounds` are done or the clock reads `until`. Returns the best bound."""
+        allowed, bound = self._restrict(left, room, cap), -math.inf
+        most_columns = float(left.sum()) * (2 if self.pricer.num_links else 1)
+        while True:
+            # HiGHS's time limit counts all its runs together.
+            self._lp.setOptionValue("time_limit", self._lp.getRunTime() + min(self.clock.remaining, 1e6) + 0.01)
+            self._lp.run()
+            solution = self._lp.getSolution()
+            if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                self._values = np.zeros(len(self.columns))
+                return bound
+            self._values = np.array(solution.col_value[self._spare :])
+            duals = np.array(solution.row_dual)
+            duals[: self._size] = duals[: self._size].clip(0, None)
+            duals[self._size :] = duals[self._size :].clip(None, 0)
+            cap_price = -duals[self._cap_row] / self._scale[0] if math.isfinite(cap) else 0.0
+            stocks = np.zeros(len(self.order.stock_names))
+            stocks[list(room)] = duals[self._size : self._cap_row]
+            prices = Prices(self._weights + np.array([cap_price, 0]), duals[: self._size], stocks)
+            priced = self.pricer.price(prices, allowed)
+            # Lagrange's bound holds for any prices, so it does not rest on the LP solver's accuracy.
+            worth = left @ prices.rows + stocks[list(room)] @ list(room.values()) - (cap_price and cap_price * cap)
+            self.prices, self._floor = prices, worth + most_columns * min(0.0, priced.lowest)
+            bound = max(bound, self._factor * self._floor)
+            rounds -= 1
+            if rounds < 0 or self.clock.is_up() or self.clock.elapsed > until or not self._add(priced.columns):
+                return bound
+
+    def bound(self, weights: tuple[float, float], cap: float = math.inf, seconds: float = math.inf) -> float:
+        """No solution whose first cost is at most `cap` has a lower weighted cost."""
+        self._aim(weights)
+        until = self.clock.elapsed + seconds
+        return self._solve(self._demand, dict(self.order.limits), cap, math.inf, until)
+
+    def reduced_costs(self, pool: Pool) -> tuple[Floats, float]:
+        """At the last prices. A solution's weighted cost is at least the floor plus any one of its columns'."""
+        return self.prices.reduced_costs(pool) * self._factor, self._floor * self._factor
+
+    def probe(self, weights: tuple[float, float], most: float, cap: float = math.inf) -> list[bool]:
+        """For each column held: whether the LP over those that remain, forced to use it, can cost at most `most`."""
+        self._aim(weights)
+        self._restrict(self._demand, dict(self.order.limits), cap)
+        self._lp.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
+        self._lp.setOptionValue("time_limit", math.inf)
+        possible, limit = [True] * len(self.columns), most / self._factor * (1 + 1e-6) + 1e-6
+        for _ in range(PROBING_PASSES):
+            for index in np.flatnonzero(possible).tolist():
+                if self.clock.is_up():
+                    break
+                self._lp.changeColBounds(self._spare + index, 1, math.inf)
+                self._lp.run()
+                solved = self._lp.getModelStatus() == highspy.HighsModelStatus.kOptimal
+                possible[index] = not solved or self._lp.getObjectiveValue() <= limit
+                self._lp.changeColBounds(self._spare + index, 0, math.inf if possible[index] else 0)
+        self._lp.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
+        return possible
+
+    def dive(
+        self, weights: tuple[float, float], cap: float = math.inf, seconds: float = math.inf,
+        random: np.random.Generator | None = None,
+    ) -> Solution:  # fmt: skip
+        """Fix the columns that the LP uses most, price again, and repeat. If time runs out, items are left over."""
+        self._aim(weights)
+        until = self.clock.elapsed + seconds
+        left, room, fixed = self._demand.copy(), dict(self.order.limits), Counter[Column]()
+        items, rounds = len(self.order.demand), math.inf
+        while left.any() and not self.clock.is_up():
+            # Half of the time goes to the root. Past the end, the LP is rounded without more pricing.
+            self._solve(left, room, cap, rounds, until - seconds / 2 if not fixed else until)
+            rounds, values, before = DIVE_ROUNDS, self._values, fixed.total()
+            used = np.flatnonzero(values > 1e-6)
+            used = used[[(self.columns[index].items[0] < items) == left[:items].any() for index in used.tolist()]]
+            scores = values[used] * (1 if random is None else random.uniform(0.6, 1.0, len(used)))
+            hurried = self.clock.elapsed > until
+            for index in used[np.argsort(-scores, kind="stable")].tolist():
+                column, whole = self.columns[index], int(values[index] + 1e-6)
+                if fixed.total() > before and not whole and not (hurried and values[index] > 0.5):
+                    continue
+                wanted = Counter(column.items)
+                copies = min(max(1, whole), room.get(column.stock, whole + 1), *(left[r] // n for r, n in wanted.items()))
+                if copies:
+                    fixed[column] += (copies := int(copies))
+                    np.subtract.at(left, list(column.items), copies)
+                    cap -= copies * column.cost[0]
+                    if column.needs >= 0:
+                        left[column.needs] += copies
+                    if column.stock in room:
+                        room[column.stock] -= copies
+            if fixed.total() == before:
+                break
+        return self.pricer.assemble(fixed)
+
+
+def rounded_up(bound: float) -> int:
+    """A bound on a whole-number cost, with room for the rounding of floats."""
+    return max(0, math.ceil(bound - 1e-6 - abs(bound) * 1e-12)) if math.isfinite(bound) else 0

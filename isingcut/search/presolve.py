@@ -1,0 +1,99 @@
+"""A selection model of a size that anneals well: the relaxation says which columns it can do without."""
+
+import math
+from typing import TypeVar
+
+import numpy as np
+
+from isingcut.errors import TooLargeError
+from isingcut.qubo.model import Formulated
+from isingcut.running import Clock
+from isingcut.search.baseline import Baseline
+from isingcut.search.choice import Choice, Edges, Options
+from isingcut.search.columns import Floats, Pool
+from isingcut.search.master import Master, PoolPricer
+from isingcut.search.order import Order, Solution
+
+PlanT = TypeVar("PlanT")
+YARDSTICK_DIVES = 6
+# Ties weigh too little to steer the annealer while it can still move, so it finds the best of them by chance. That
+# chance is good only in a small pool.
+TIES_PRESOLVE_FROM = 100
+PROBING_FROM, PROBING_UP_TO = 250, 2500
+
+
+def burden(order: Order, pool: Pool, clock: Clock) -> Floats:
+    """Each column's reduced cost as a share of what an optimal solution can afford: above 1, it is in none.
+
+    The best of a few dives is the yardstick for what can be afforded. Their solutions are not kept.
+    """
+    singles = [pool.column(index) for index in np.flatnonzero(pool.sizes == 1).tolist()]
+    master = Master(order, PoolPricer(pool), singles, clock)
+
+    def cost(found: Solution) -> tuple[float, float]:
+        return (math.inf, math.inf) if order.missing(found).any() else order.cost(found)
+
+    def share(weights: tuple[float, float], yardstick: float, cap: float = math.inf) -> Floats:
+        master.bound(weights, cap)
+        reduced, floor = master.reduced_costs(pool)
+        if not math.isfinite(yardstick - floor):
+            return reduced / (1 + np.abs(reduced).max(initial=0))
+        slack = 1e-6 * max(1.0, abs(floor))
+        return np.full(len(pool), np.inf) if yardstick < floor - slack else reduced / (yardstick - floor + 2 * slack)
+
+    def probed(shares: Floats, weights: tuple[float, float], yardstick: float, cap: float = math.inf) -> Floats:
+        affordable = np.flatnonzero(shares <= 1)
+        if PROBING_FROM < len(affordable) <= PROBING_UP_TO:
+            columns = [pool.column(index) for index in affordable.tolist()]
+            possible = Master(order, master.pricer, columns, clock).probe(weights, yardstick, cap)
+            shares[affordable[~np.array(possible)]] += 2
+        return shares
+
+    first, second = cost(master.dive((1, Baseline(order, pool).tie_weight)))
+    if not order.ties or math.isinf(first):
+        return share((1, 0), first)
+    random = np.random.default_rng(0)
+    for _ in range(YARDSTICK_DIVES):
+        first, second = min((first, second), cost(master.dive((0, 1), first, random=random)))
+    # The optimum beats the yardstick in the first part, or equals it there and is no worse in the second.
+    better = probed(share((1, 0), first - 1), (1, 0), first - 1)
+    equal = probed(np.maximum(share((1, 0), first), share((0, 1), second, first)), (0, 1), second, first)
+    return np.minimum(better, equal)
+
+
+def formulate(
+    order: Order, pool: Pool, edges: Edges[PlanT], options: Options, whole: bool, clock: Clock
+) -> Formulated[PlanT]:
+    """The selection model of a pool, cut down to `max_spins` if need be. `whole`: the pool lacks no pattern."""
+    listed, whole_pool = len(pool), pool
+    baseline = Baseline(order, pool).column
+    burdens = np.empty(0)
+
+    def lightest(count: int) -> Pool:
+        return whole_pool.take(np.sort(np.argsort(burdens, kind="stable")[:count]))
+
+    def weigh() -> Floats:
+        weighed = burden(order, whole_pool, clock)
+        weighed[baseline[baseline >= 0]] = -math.inf  # they cost no spins, and every item needs one
+        return weighed
+
+    if listed > options.max_spins + len(baseline) or (order.ties and options.prune and listed > TIES_PRESOLVE_FROM):
+        burdens = weigh()
+        needed = int((burdens <= 1).sum()) if order.ties and options.prune else listed
+        pool = lightest(min(needed, options.max_spins + int(np.isneginf(burdens).sum())))
+    choice = Choice(order, pool, edges, options)
+    while len(choice.labels) > options.max_spins:
+        burdens = burdens if burdens.size else weigh()
+        least = int(np.isneginf(burdens).sum())
+        if len(pool) <= least:
+            raise TooLargeError(f"the model needs {len(choice.labels):,} spins even with no pattern: raise max_spins")
+        pool = lightest(least + (len(pool) - least) * options.max_spins // len(choice.labels))
+        choice = Choice(order, pool, edges, options)
+
+    all_needed = len(pool) == listed or (options.prune and len(pool) >= (burdens <= 1).sum())
+    complete = whole and choice.exact and bool(all_needed)
+    note = "The pool is complete: the ground state is the optimum."
+    note = note if complete else "The pool is not complete: the ground state need not be the optimum."
+    if len(pool) < listed:
+        note += f" A linear relaxation chose {len(pool):,} of {listed:,} patterns by reduced cost."
+    return choice.formulated(complete, note)

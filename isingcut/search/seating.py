@@ -1,0 +1,48 @@
+"""Columns over items that have several copies, rewritten over the single copies, called seats."""
+
+import numpy as np
+from numba import njit
+
+from isingcut.search.columns import Floats, Ints
+
+
+@njit(nogil=True, cache=True)
+def count_seatings(starts: Ints, items: Ints, copies: Ints, seats_of: Ints) -> Floats:
+    """In how many ways each column, taken `copies` times, can sit in adjacent seats of each of its items.
+
+    Adjacent seats are enough: the columns of any solution can take their seats in turn. Items with no seats are skipped.
+    """
+    ways, wanted = np.ones(copies.size), np.zeros(seats_of.size, np.int64)
+    for column in range(copies.size):
+        own = items[starts[column] : starts[column + 1]]
+        for item in own:
+            wanted[item] += copies[column]
+        for item in own:
+            if wanted[item] and seats_of[item]:
+                ways[column] *= max(0, seats_of[item] - wanted[item] + 1)
+            wanted[item] = 0
+    return ways
+
+
+@njit(nogil=True, cache=True)
+def seat(starts: Ints, items: Ints, copies: Ints, seats_of: Ints, columns: Ints, ways: Ints) -> tuple[Ints, Ints]:
+    """The seats of each `columns[k]` in its way number `ways[k]`, as starts and entries."""
+    first_seat = np.cumsum(seats_of) - seats_of
+    out_starts, wanted = np.zeros(columns.size + 1, np.int64), np.zeros(seats_of.size, np.int64)
+    for index, column in enumerate(columns):
+        out_starts[index + 1] = out_starts[index]
+        for item in items[starts[column] : starts[column + 1]]:
+            out_starts[index + 1] += copies[column] if seats_of[item] else 0
+    seats = np.empty(out_starts[-1], np.int64)
+    for index, column in enumerate(columns):
+        own, way, entry = items[starts[column] : starts[column + 1]], ways[index], out_starts[index]
+        for item in own:
+            wanted[item] += copies[column]
+        for item in own:
+            if wanted[item] and seats_of[item]:
+                way, offset = divmod(way, seats_of[item] - wanted[item] + 1)
+                for place in range(wanted[item]):
+                    seats[entry] = first_seat[item] + offset + place
+                    entry += 1
+            wanted[item] = 0
+    return out_starts, seats

@@ -1,0 +1,1 @@
+"""Rectangular parts from sheets and rolls."""

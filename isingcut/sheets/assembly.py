@@ -1,0 +1,61 @@
+"""From chosen patterns to the layouts of a plan."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import cast
+
+from isingcut.errors import TooLargeError
+from isingcut.geometry.guillotine import Blank, Cell, saw
+from isingcut.geometry.layout import Layout
+from isingcut.search.order import Solution
+from isingcut.sheets.job import Job, Pattern
+
+MOST_PARTS_IN_LAYOUT = 200_000
+LONG_ROLL_PARTS = 5_000
+
+
+def layouts_of(job: Job, solution: Solution) -> tuple[Layout, ...]:
+    """A layout for each kind of sheet, and one for all the steps of each roll. Equal layouts are merged."""
+    layouts: list[Layout] = []
+    steps = defaultdict[int, dict[Pattern, int]](dict)
+    patterns = Counter[Pattern]()
+    for column, count in solution.items():
+        patterns[cast(Pattern, column.layout)] += count
+    for pattern, count in sorted(patterns.items()):
+        if job.frames[pattern.frame].is_roll:
+            steps[pattern.frame][pattern] = count
+        else:
+            layouts.append(_layout(job, pattern.frame, pattern.cells, count))
+    for frame, counts in steps.items():
+        layouts += _roll_layouts(job, frame, counts)
+    merged = Counter[Layout]()
+    for layout in layouts:
+        merged[Layout(layout.stock, 1, layout.parts, layout.cuts)] += layout.count
+    order = {stock.name: index for index, stock in enumerate(job.instance.stock)}
+    fullest_first = sorted(merged, key=lambda one: (order[one.stock], -sum(p.width * p.height for p in one.parts)))
+    return tuple(Layout(one.stock, merged[one], one.parts, one.cuts) for one in fullest_first)
+
+
+def _roll_layouts(job: Job, frame: int, steps: Mapping[Pattern, int]) -> Iterable[Layout]:
+    stock, parts = job.instance.stock[job.frames[frame].stock], sum(len(s.cells) * n for s, n in steps.items())
+    if parts > LONG_ROLL_PARTS and stock.count is None and not stock.trim and not job.instance.setup_cost:
+        # Each step as a length of its own, repeated: the same cuts, in a plan that does not grow with the quantities.
+        return [_layout(job, frame, step.cells, count) for step, count in steps.items()]
+    if parts > MOST_PARTS_IN_LAYOUT:
+        raise TooLargeError(
+            f"one length of roll {stock.name!r} would hold {parts:,} parts, over the limit of "
+            f"{MOST_PARTS_IN_LAYOUT:,}: with no trim, count or setup cost, its steps can be listed once and repeated"
+        )
+    return [_layout(job, frame, [cell for step, count in steps.items() for cell in step.cells * count], 1)]
+
+
+def _layout(job: Job, frame: int, cells: Sequence[tuple[int, int, int]], count: int) -> Layout:
+    stock, whole, parts = job.instance.stock[job.frames[frame].stock], job.scale.whole, job.instance.parts
+    height = None if stock.height is None else whole(stock.height)
+    shared = job.stages > 2 and height is not None
+    blank = Blank(whole(stock.width), height, whole(stock.trim), job.kerf, job.frames[frame].axis, shared)
+    sized = [
+        Cell(parts[part].name, int(job.sizes[part, turned]), int(job.sizes[part, 1 - turned]), stage)
+        for part, turned, stage in cells
+    ]
+    return Layout(stock.name, count, *saw(sized, blank, job.scale))

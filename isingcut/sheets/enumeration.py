@@ -1,0 +1,98 @@
+"""Every two-stage pattern of a small job."""
+
+import numpy as np
+from numba import njit
+
+from isingcut.search.columns import Column, Ints, Pool
+from isingcut.sheets.job import Job, Pattern
+
+MOST_LAYOUTS = 1_000_000
+MOST_PARTS = 64  # in one pattern
+# What is known of each layout. It is its parent with one more part.
+PARENT, SHAPE, STAGE, SIZE, CUTS, LENGTH = range(6)
+
+
+def every_pattern(job: Job, most_layouts: int = MOST_LAYOUTS) -> Pool | None:
+    """Every layout on every stock, or None if there are too many to list."""
+    pools = []
+    for index, frame in enumerate(job.frames):
+        layouts = np.empty((most_layouts, 6), np.int64)
+        limits = (frame.length, frame.breadth, frame.is_roll, frame.trimmed)
+        count = _list_layouts(job.shapes[index], job.demand.copy(), *limits, layouts)
+        if count < 0:
+            return None
+        most_layouts -= count
+        pools.append(_pool(job, index, layouts[:count]))
+    return Pool.joined(pools) if pools else Pool.of([])
+
+
+def _pool(job: Job, frame: int, layouts: Ints) -> Pool:
+    shapes = job.shapes[frame]
+
+    def column(index: int) -> Column:
+        cells, link = [], index
+        while link >= 0:
+            part, turned = shapes[layouts[link, SHAPE], :2].tolist()
+            cells.append((part, turned, int(layouts[link, STAGE])))
+            link = layouts[link, PARENT]
+        return job.column(Pattern(frame, tuple(reversed(cells))), layouts[index, CUTS], layouts[index, LENGTH])
+
+    starts = np.concatenate([[0], np.cumsum(layouts[:, SIZE])])
+    stocks = np.full(len(layouts), job.frames[frame].stock)
+    costs = job.costs(job.frames[frame], layouts[:, CUTS], layouts[:, LENGTH])
+    return Pool(starts, _parts_of(layouts, shapes, starts), stocks, costs, column)
+
+
+@njit(nogil=True, cache=True)
+def _parts_of(layouts: Ints, shapes: Ints, starts: Ints) -> Ints:
+    parts = np.empty(starts[-1], np.int64)
+    for index in range(len(layouts)):
+        link = index
+        for entry in range(starts[index], starts[index + 1]):
+            parts[entry] = shapes[layouts[link, SHAPE], 0]
+            link = layouts[link, PARENT]
+    return parts
+
+
+@njit(nogil=True, cache=True)
+def _list_layouts(
+    shapes: Ints, left: Ints, room_length: int, room_breadth: int, roll: bool, trimmed: bool, layouts: Ints
+) -> int:
+    """Depth first. Shapes stand in falling length within a step, and so do the steps, so no layout comes twice."""
+    kinds, count, depth = len(shapes), 0, 0
+    # For each depth: the next choice, the layout so far, its open step's first shape and breadth, and its tallies.
+    choice, layout, leader, breadth, length, passes, full = np.zeros((7, MOST_PARTS + 1), np.int64)
+    choice[0], layout[0] = kinds, -1
+    while depth >= 0:
+        # Choices below `kinds` extend the open step; the others open a new one.
+        if choice[depth] == kinds:
+            choice[depth] = 2 * kinds if roll and depth else kinds + leader[depth]
+        if choice[depth] >= 2 * kinds:
+            if depth:
+                left[shapes[layouts[layout[depth], SHAPE], 0]] += 1
+            depth -= 1
+            continue
+        opens, shape = choice[depth] >= kinds, choice[depth] % kinds
+        choice[depth] += 1
+        part, along, across = shapes[shape, 0], shapes[shape, 2], shapes[shape, 3]
+        new_length = length[depth] + (along if opens else 0)
+        new_breadth = across + (0 if opens else breadth[depth])
+        if left[part] == 0 or new_length > room_length or new_breadth > room_breadth:
+            continue
+        if count == len(layouts) or depth == MOST_PARTS:
+            return -1
+        new_height = opens or along != shapes[layouts[layout[depth], SHAPE], 2]
+        left[part] -= 1
+        depth += 1
+        choice[depth], layout[depth], leader[depth] = shape, count, shape if opens else leader[depth - 1]
+        length[depth], breadth[depth] = new_length, new_breadth
+        passes[depth] = passes[depth - 1] + 1 + new_height
+        full[depth] = full[depth - 1] + (new_breadth == room_breadth)
+        if trimmed:  # two trim cuts on a sheet, and its full steps share a third
+            cuts = passes[depth] + (0 if roll else 2 - max(0, full[depth] - 1))
+        else:
+            cuts = passes[depth] - full[depth] - (new_length == room_length)
+        for field, value in enumerate((layout[depth - 1], shape, 1 - opens, depth, cuts, new_length)):
+            layouts[count, field] = value
+        count += 1
+    return count
