@@ -1,10 +1,12 @@
 """The entry points that take a job. Each checks its arguments, and loads only the libraries that it needs."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from isingcut.errors import InputError, positive_number, require_known, whole_number
 from isingcut.memory import cap_gb
+from isingcut.origin import Origin
 from isingcut.running import Clock, chosen_seed, thread_count
 from isingcut.sheets.instance import Instance
 from isingcut.sheets.plan import Plan
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from isingcut.sheets.reference import Reference
 
 FORMULATIONS = ("patterns", "paper")
+METHODS = ("anneal", "greedy", "cpsat", "nfdh", "ffdh", "bfdh")
 
 
 def _require_instance(instance: object) -> None:
@@ -70,6 +73,57 @@ def build(
 
         source = paper_model(Job(instance), max_memory_gb)
     return Model(source, source.terms).as_vartype(vartype).reweighted(weights)
+
+
+def solve(
+    instance: Instance,
+    time_limit: float | None = 10,
+    *,
+    seed: int | None = None,
+    method: str = "anneal",
+    backend: "str | dimod.Sampler" = "replica",
+    num_threads: int | None = None,
+    max_rounds: int | None = None,
+    max_spins: int | None = None,
+    progress: bool | None = None,
+    on_plan: Callable[[Plan], None] | None = None,
+    **parameters: Any,
+) -> Plan:
+    """The best plan found for a job of any size, with a bound. It stops once the plan is proven optimal.
+
+    On Ctrl-C or after `time_limit` seconds it returns the best plan so far; `on_plan` gets each better one on the way.
+    With `time_limit=None` and `max_rounds`, a seed repeats the plan on any number of threads. `max_spins` caps each
+    model that the backend gets, and the other keywords go to the backend.
+
+    >>> job = Instance(stock=[{"width": 10, "height": 10}], parts=[{"width": 5, "height": 5, "quantity": 4}])
+    >>> plan = solve(job, seed=0)
+    >>> plan.stock_used, plan.num_cuts, plan.optimal
+    (1, 3, True)
+    """
+    clock = Clock(time_limit)
+    require_known("method", [method], METHODS)
+    _require_instance(instance)
+    from isingcut import backends
+
+    chosen, seed, threads = backends.choose(backend), chosen_seed(seed), thread_count(num_threads)
+    chosen.check(parameters, also=("method", "backend", "max_rounds", "max_spins", "on_plan"))
+    rounds = math.inf if max_rounds is None else whole_number("max_rounds", max_rounds, least=0)
+    spins = chosen.neighbourhood_spins if max_spins is None else whole_number("max_spins", max_spins)
+    from isingcut.search import selectors
+    from isingcut.search.loop import Settings
+    from isingcut.sheets.solving import solve_by_levels, solve_by_search
+
+    if method == "anneal":
+        selector, credit = selectors.annealing(chosen, parameters, clock), "annealing"
+    elif method == "greedy":
+        selector, credit = selectors.greedy, "greedy selection"
+    elif method == "cpsat":
+        selector, credit = selectors.cp_sat(clock), "CP-SAT selection"
+    else:
+        return solve_by_levels(instance, method)
+    origin = Origin(credit, backend=chosen.name if method == "anneal" else None, seed=seed)
+    settings = Settings(selector, credit, spins, seed, threads, rounds)
+    return solve_by_search(instance, settings, origin, clock, progress, on_plan)
 
 
 def reference(

@@ -26,6 +26,17 @@ class NoPlanError(IsingcutError):
     """The input was sound, but no plan came of it."""
 
 
+class ShortageError(NoPlanError):
+    """The stock does not hold the parts. `left_over` counts them by name; the stock in `needed` would hold those."""
+
+    def __init__(self, message: str, left_over: dict[str, int], needed: dict[str, int]) -> None:
+        super().__init__(message, left_over, needed)
+        self.left_over, self.needed = left_over, needed
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class BackendError(IsingcutError):
     """A sampler failed."""
 

@@ -1,11 +1,13 @@
 """Long work that can be stopped: a clock with a stop flag, and threads that leave Ctrl-C to the caller."""
 
+import atexit
 import math
 import os
 import queue
 import secrets
 import threading
 import time
+import weakref
 from collections.abc import Callable, Iterable
 from typing import Literal, TypeVar
 
@@ -18,6 +20,16 @@ StopReason = Literal["time_limit", "interrupt"]
 
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.25
+_threads = weakref.WeakSet[threading.Thread]()
+
+
+@atexit.register
+def _wait_for_abandoned_threads() -> None:
+    """A thread that comes back from C++ while the interpreter shuts down can abort the process."""
+    deadline = time.perf_counter() + 1
+    for thread in list(_threads):
+        if thread.is_alive():
+            thread.join(max(0, deadline - time.perf_counter()))
 
 
 class Clock:
@@ -29,10 +41,23 @@ class Clock:
         self.flag = np.zeros(1, np.uint8)
         self.stopped: StopReason | None = None
         self.on_tick = on_tick
+        self._owner = threading.current_thread()
+        self._paused_at: float | None = None
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return (self._paused_at or time.perf_counter()) - self.started
+
+    def pause(self) -> None:
+        self._paused_at = self._paused_at or time.perf_counter()
+
+    def resume(self) -> None:
+        self.started += time.perf_counter() - (self._paused_at or time.perf_counter())
+        self._paused_at = None
+
+    def tick(self) -> None:
+        if self.on_tick and threading.current_thread() is self._owner:
+            self.on_tick()
 
     @property
     def remaining(self) -> float:
@@ -93,24 +118,25 @@ def run_in_threads(
 
     running, give_up_at = 0, math.inf
     while running < num_threads:
-        threading.Thread(target=work, daemon=True).start()
+        thread = threading.Thread(target=work, daemon=True)
+        _threads.add(thread)
+        thread.start()
         running += 1
-    while running and clock.elapsed < give_up_at:
+    while running and time.perf_counter() < give_up_at:
         try:
             try:
                 failure = endings.get(timeout=min(POLL_SECONDS, clock.remaining or POLL_SECONDS))
             except queue.Empty:
                 if clock.is_up():
-                    give_up_at = min(give_up_at, clock.elapsed + grace)
-                if clock.on_tick:
-                    clock.on_tick()
+                    give_up_at = min(give_up_at, time.perf_counter() + grace)
+                clock.tick()
                 continue
             running -= 1
             if failure is not None:
                 raise failure
         except KeyboardInterrupt:
             clock.stop("interrupt")
-            give_up_at = min(give_up_at, clock.elapsed + GRACE_SECONDS)
+            give_up_at = min(give_up_at, time.perf_counter() + GRACE_SECONDS)
         except BaseException:
             clock.stop("interrupt")
             raise

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import dimod
 
 from isingcut.backends.base import Backend, Request
+from isingcut.compiling import compiling_is_free
 from isingcut.errors import BackendError, InputError, IsingcutError, require_known
 from isingcut.progress import Progress
 
@@ -53,7 +54,7 @@ def draw(backend: Backend, request: Request, progress: bool | None = False) -> d
     def describe() -> str:
         return f"{backend.name}: {sum(request.counted):,} of {wanted:,} reads, {clock.elapsed:.0f} s"
 
-    with Progress(describe, progress) as line:
+    with Progress(describe, progress) as line, compiling_is_free(clock):
         clock.on_tick = clock.on_tick or line.tick
         try:
             sampleset = backend.sample(request)

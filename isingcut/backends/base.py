@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from types import MappingProxyType
 from typing import Any
 
 import dimod
@@ -56,10 +57,13 @@ class Backend(ABC):
     name: str
     keywords: Collection[str]
     default_reads = 1000
+    # For the many small models of a search: their size, and the settings for each.
+    neighbourhood_spins = 300
+    quick: Mapping[str, Any] = MappingProxyType({})
 
-    def check(self, parameters: Mapping[str, Any]) -> None:
+    def check(self, parameters: Mapping[str, Any], also: Collection[str] = ()) -> None:
         """Refuse unknown keywords, which Ocean's samplers would ignore."""
-        common = ["num_reads", "seed", "time_limit", "num_threads", "progress"]
+        common = ["num_reads", "seed", "time_limit", "num_threads", "progress", *also]
         require_known(f"keyword for backend {self.name}:", parameters, [*self.keywords, *common])
 
     def reads(self, request: Request) -> int:

@@ -29,6 +29,9 @@ class Foreign(Backend):
         self._sampler = sampler
         self.name = type(sampler).__name__
         self._declared = set(getattr(sampler, "parameters", None) or ())
+        self.quick = {"num_reads": 8} if "num_reads" in self._declared else {}
+        # A sampler with no reads may try every state.
+        self.neighbourhood_spins = 150 if "num_reads" in self._declared else 16
         self.keywords = sorted(self._declared - {"num_reads", "seed", "num_threads", "time_limit"})
 
     def reads(self, request: Request) -> int:

@@ -1,5 +1,6 @@
 """Ocean's local samplers: simulated annealing (neal) and tabu search."""
 
+from types import MappingProxyType
 from typing import Any
 
 import dimod
@@ -31,6 +32,7 @@ class Neal(Backend):
         "randomize_order",
         "proposal_acceptance_criteria",
     )
+    quick = MappingProxyType({"num_reads": 4, "num_sweeps": 500})
 
     def sample(self, request: Request) -> dimod.SampleSet:
         bqm, parameters = request.bqm.change_vartype(dimod.SPIN, inplace=False), request.with_temperatures()
@@ -61,6 +63,7 @@ class Tabu(Backend):
         "lower_bound_z",
     )
     default_reads = 100
+    quick = MappingProxyType({"num_reads": 1})
 
     def sample(self, request: Request) -> dimod.SampleSet:
         bqm = request.bqm.change_vartype(dimod.BINARY, inplace=False)

@@ -17,7 +17,7 @@ TOLERANCE = 1e-7
 COLUMNS_A_ROUND = 40
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4  # new columns keep a basis primal feasible; new bounds keep it dual feasible
 PROBING_PASSES = 2
-DIVE_ROUNDS = 8  # of pricing after each fixing
+ROOT_ROUNDS, DIVE_ROUNDS = 600, 8  # of pricing: at first, and after each fixing
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +43,11 @@ class Pricer(Protocol):
     @property
     def num_links(self) -> int: ...
 
-    def price(self, prices: Prices, left: Ints) -> Priced:
-        """Columns of negative reduced cost that use no row more often than `left` allows."""
+    def price(self, prices: Prices, left: Ints, for_bound: bool) -> Priced:
+        """Columns of negative reduced cost that use no row more often than `left` allows.
+
+        `for_bound` also admits columns that only a relaxation of the problem could use.
+        """
 
     def pieces(self, column: Column) -> Sequence[Column]: ...
 
@@ -58,7 +61,7 @@ class PoolPricer:
     pool: Pool
     num_links: int = 0
 
-    def price(self, prices: Prices, left: Ints) -> Priced:
+    def price(self, prices: Prices, left: Ints, for_bound: bool) -> Priced:
         reduced = np.where(self.pool.fitting(left), prices.reduced_costs(self.pool), np.inf)
         negative = np.flatnonzero(reduced < -TOLERANCE)
         best = negative[np.argsort(reduced[negative], kind="stable")[:COLUMNS_A_ROUND]]
@@ -107,7 +110,7 @@ class Master:
             entries: dict[int, float] = dict(Counter(column.items))
             if column.needs >= 0:
                 entries[column.needs] = -1
-            if column.stock in self._stock_row:
+            if column.stock in self._stock_row and column.needs < 0:
                 entries[self._stock_row[column.stock]] = 1
             if column.cost[0]:
                 entries[self._cap_row] = column.cost[0] / self._scale[0]
@@ -120,6 +123,9 @@ class Master:
             self.columns += new
             self._known.update(new)
         return len(new)
+
+    def offer(self, solution: Solution) -> None:
+        self._add([piece for column in solution for piece in self.pricer.pieces(column)])
 
     def _objective(self, columns: Sequence[Column]) -> Floats:
         return np.asarray(np.array([column.cost for column in columns], np.float64).reshape(-1, 2) @ self._weights)
@@ -146,7 +152,7 @@ class Master:
         self._lp.changeColsBounds(len(most), self._indices(), np.zeros(len(most)), most)
         return allowed
 
-    def _solve(self, left: Ints, room: dict[int, int], cap: float, rounds: float, until: float) -> float:
+    def _solve(self, left: Ints, room: dict[int, int], cap: float, rounds: int, until: float, for_bound: bool) -> float:
         """Price until nothing is gained, `rounds` are done or the clock reads `until`. Returns the best bound."""
         allowed, bound = self._restrict(left, room, cap), -math.inf
         most_columns = float(left.sum()) * (2 if self.pricer.num_links else 1)
@@ -166,10 +172,11 @@ class Master:
             stocks = np.zeros(len(self.order.stock_names))
             stocks[list(room)] = duals[self._size : self._cap_row]
             prices = Prices(self._weights + np.array([cap_price, 0]), duals[: self._size], stocks)
-            priced = self.pricer.price(prices, allowed)
+            priced = self.pricer.price(prices, allowed, for_bound)
             # Lagrange's bound holds for any prices, so it does not rest on the LP solver's accuracy.
             worth = left @ prices.rows + stocks[list(room)] @ list(room.values()) - (cap_price and cap_price * cap)
-            self.prices, self._floor = prices, worth + most_columns * min(0.0, priced.lowest)
+            self.prices = Prices(*(self._factor * part for part in (prices.weights, prices.rows, prices.stocks)))
+            self._floor = worth + most_columns * min(0.0, priced.lowest)
             bound = max(bound, self._factor * self._floor)
             rounds -= 1
             if rounds < 0 or self.clock.is_up() or self.clock.elapsed > until or not self._add(priced.columns):
@@ -179,11 +186,11 @@ class Master:
         """No solution whose first cost is at most `cap` has a lower weighted cost."""
         self._aim(weights)
         until = self.clock.elapsed + seconds
-        return self._solve(self._demand, dict(self.order.limits), cap, math.inf, until)
+        return self._solve(self._demand, dict(self.order.limits), cap, ROOT_ROUNDS, until, True)
 
     def reduced_costs(self, pool: Pool) -> tuple[Floats, float]:
         """At the last prices. A solution's weighted cost is at least the floor plus any one of its columns'."""
-        return self.prices.reduced_costs(pool) * self._factor, self._floor * self._factor
+        return self.prices.reduced_costs(pool), self._floor * self._factor
 
     def probe(self, weights: tuple[float, float], most: float, cap: float = math.inf) -> list[bool]:
         """For each column held: whether the LP over those that remain, forced to use it, can cost at most `most`."""
@@ -212,10 +219,10 @@ class Master:
         self._aim(weights)
         until = self.clock.elapsed + seconds
         left, room, fixed = self._demand.copy(), dict(self.order.limits), Counter[Column]()
-        items, rounds = len(self.order.demand), math.inf
+        items, rounds = len(self.order.demand), ROOT_ROUNDS
         while left.any() and not self.clock.is_up():
             # Half of the time goes to the root. Past the end, the LP is rounded without more pricing.
-            self._solve(left, room, cap, rounds, until - seconds / 2 if not fixed else until)
+            self._solve(left, room, cap, rounds, until - seconds / 2 if not fixed else until, False)
             rounds, values, before = DIVE_ROUNDS, self._values, fixed.total()
             used = np.flatnonzero(values > 1e-6)
             used = used[[(self.columns[index].items[0] < items) == left[:items].any() for index in used.tolist()]]
@@ -225,16 +232,16 @@ class Master:
                 column, whole = self.columns[index], int(values[index] + 1e-6)
                 if fixed.total() > before and not whole and not (hurried and values[index] > 0.5):
                     continue
-                wanted = Counter(column.items)
-                copies = min(max(1, whole), room.get(column.stock, whole + 1), *(left[r] // n for r, n in wanted.items()))
+                wanted, stock = Counter(column.items), column.stock if column.needs < 0 else -1
+                copies = min(max(1, whole), room.get(stock, whole + 1), *(left[r] // n for r, n in wanted.items()))
                 if copies:
                     fixed[column] += (copies := int(copies))
                     np.subtract.at(left, list(column.items), copies)
                     cap -= copies * column.cost[0]
                     if column.needs >= 0:
                         left[column.needs] += copies
-                    if column.stock in room:
-                        room[column.stock] -= copies
+                    if stock in room:
+                        room[stock] -= copies
             if fixed.total() == before:
                 break
         return self.pricer.assemble(fixed)

@@ -71,26 +71,29 @@ class Job:
         # What one unit of stock cost and one cut add to each part of the objective.
         self.stock_weights: Cost = (0, 1) if instance.objective == "cuts" else (1, 0)
         self.cut_weights: Cost = (1, 0) if instance.objective == "cuts" else (cut_price, 1)
-        self.frames = [frame for index, price in enumerate(prices) for frame in self._frames(index, price)]
+        # Where no part repeats, every sheet is a layout of its own, and its setup is part of its price.
+        own_setup = setup_price if total == len(parts) else 0
+        wholes = [self.money.whole(price) + own_setup * bool(s.height) for s, price in zip(stocks, prices, strict=True)]
+        self.frames = [frame for index, price in enumerate(wholes) for frame in self._frames(index, price)]
 
         # A roll is one layout, and its start and near edge are trimmed once for all its steps.
         openings = {}
         for index, stock in enumerate(stocks):
             if stock.height is None:
-                first, second = self.cost(self.money.whole(prices[index]) * scale.whole(stock.trim), 2 * bool(stock.trim))
+                first, second = self.cost(wholes[index] * scale.whole(stock.trim), 2 * bool(stock.trim))
                 openings[index] = (first + setup_price, second)
-        setup = setup_price if len(openings) < len(stocks) else 0
+        setup = setup_price - own_setup if len(openings) < len(stocks) else 0
         names = ([part.name for part in parts], [stock.name for stock in stocks])
         self.order = Order(self.demand, limits, setup, openings, ties_count(instance), *names)
 
-    def _frames(self, index: int, price: Fraction) -> Iterable[Frame]:
+    def _frames(self, index: int, price: int) -> Iterable[Frame]:
         stock, whole = self.instance.stock[index], self.scale.whole
         extra = self.kerf - 2 * whole(stock.trim)
         usable = (whole(stock.width) + extra, OPEN if stock.height is None else whole(stock.height) + extra)
         axes = {"y": [1], "x": [0], "any": [1, 0]}["y" if stock.height is None else self.instance.first_cut]
         if stock.count != 0 and min(usable) > self.kerf:
             for axis in axes:
-                yield Frame(index, axis, usable[axis], usable[1 - axis], stock.trim > 0, self.money.whole(price))
+                yield Frame(index, axis, usable[axis], usable[1 - axis], stock.trim > 0, price)
 
     @cached_property
     def shapes(self) -> list[Ints]:
@@ -106,6 +109,14 @@ class Job:
             shapes = np.column_stack([rows, length, breadth])[fits]
             found.append(shapes[np.lexsort((-shapes[:, 3], -shapes[:, 2]))])
         return found
+
+    @cached_property
+    def shape_table(self) -> Ints:
+        """[frame, part, turned]: its length and breadth there, or OPEN where it may not lie so."""
+        table = np.full((len(self.frames), len(self.demand), 2, 2), OPEN)
+        for frame, shapes in enumerate(self.shapes):
+            table[frame, shapes[:, 0], shapes[:, 1]] = shapes[:, 2:]
+        return table
 
     @property
     def scales(self) -> tuple[Scale, Scale]:
@@ -129,6 +140,20 @@ class Job:
         cells[:, :2] = np.column_stack([self.sizes[cells[:, 0], side] + self.kerf for side in (along, 1 - along)])
         scratch = scratch_for(len(cells), self.stages)
         return self.column(pattern, *count_cuts(cells, frame.length, frame.breadth, frame.trimmed, self.stages, scratch))
+
+    def step_sizes(self, pattern: Pattern) -> list[tuple[int, int]]:
+        """The length and breadth of each step."""
+        shapes = self.shape_table[pattern.frame, [cell[0] for cell in pattern.cells], [cell[1] for cell in pattern.cells]]
+        blocks = [(stage, length, breadth) for (*_, stage), (length, breadth) in zip(pattern.cells, shapes.tolist(), strict=True)]
+        for level in range(max(cell[2] for cell in pattern.cells), 0, -1):
+            joined: list[tuple[int, int, int]] = []
+            for stage, length, breadth in blocks:
+                if stage == level:
+                    stage, *before = joined.pop()
+                    length, breadth = (max(length, before[0]), breadth + before[1]) if level % 2 else (length + before[0], max(breadth, before[1]))
+                joined.append((stage, length, breadth))
+            blocks = joined
+        return [block[1:] for block in blocks]
 
     def column(self, pattern: Pattern, cuts: int, length: int) -> Column:
         """`length` is how much of the frame's length the pattern takes."""

@@ -1,0 +1,200 @@
+"""The search: a quick start, bounds from the relaxation, and then neighbourhoods, for any kind of problem."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from isingcut.running import Clock, run_in_threads
+from isingcut.search.closing import close
+from isingcut.search.columns import Column, Pool
+from isingcut.search.incumbent import Incumbent
+from isingcut.search.master import Master, PoolPricer, Prices, rounded_up
+from isingcut.search.neighbourhood import Relations, Selector, select
+from isingcut.search.order import Solution
+from isingcut.search.problem import Offer, Problem, Visit
+
+LANES = 2  # neighbourhoods in a round. It is fixed, so that the number of threads cannot change the result.
+ROUNDS_BEFORE_CLOSING = 3
+LP_SHARE = 0.15  # of the time, for each bound or dive
+Change = tuple[Solution, Solution, str]  # what goes, what comes, and who found it
+
+
+@dataclass(frozen=True)
+class Settings:
+    selector: Selector
+    selector_name: str
+    spins: int
+    seed: int
+    threads: int
+    max_rounds: float = math.inf
+    time_share: float = 1.0
+
+
+class Search:
+    """`steps` does the work, a little at a time, so that several searches can take turns.
+
+    `bounds[0]` is on the objective's first part. `bounds[1]` is on its second, among solutions no worse in the first
+    than the best so far.
+    """
+
+    def __init__(self, problem: Problem, settings: Settings, clock: Clock) -> None:
+        self.problem, self.order, self.settings, self.clock = problem, problem.order, settings, clock
+        self.incumbent = Incumbent(problem)
+        self.bounds = [0, 0]
+        self.rounds = 0
+        self.on_offer: Callable[[Offer], None] = lambda _: None
+        self._master: Master | None = None
+        self._bounding = False
+        self._capped_at: int | None = None
+        self._prices: Prices | None = None
+        self._relations = Relations(problem.slack)
+
+    def start(self, quick: bool = False) -> None:
+        for method, solution in self.problem.completed(Counter[Column]()):
+            self.incumbent.propose(solution, method)
+            if quick and not self.incumbent.standing.left_out:
+                break
+
+    @property
+    def is_solved(self) -> bool:
+        left_out, first, second = self.incumbent.best.standing.objective
+        return not left_out and first <= self.bounds[0] and (second <= self.bounds[1] or not self.order.ties)
+
+    def steps(self) -> Iterator[None]:
+        self.bounds = list(self.problem.simple_bounds())
+        self.start()
+        yield
+        pool = None if self.is_solved else self.problem.whole_pool()
+        for phase in (partial(self._relax, pool), partial(self._select_from_all, pool), self._dive):
+            if not self.is_solved:
+                phase()
+                self._bound_ties()
+                yield
+        # A small job is soon exhausted. One of 40 items or more is, in effect, searched until the time is up.
+        patience, last_gain = 15 + min(float(self.order.demand.sum()), 200) ** 3 / 100, 0
+        while not self.is_solved and self.rounds < min(self.settings.max_rounds, last_gain + patience):
+            if self._round():
+                last_gain = self.rounds
+            self._bound_ties()
+            if pool is not None and self.rounds == ROUNDS_BEFORE_CLOSING:
+                self._close(pool)
+            yield
+        # What is left to choose is the handier among equals.
+        for _ in range(self.problem.tidying_rounds):
+            self._round()
+            yield
+
+    @property
+    def _lp_seconds(self) -> float:
+        return self.clock.limit * self.settings.time_share * LP_SHARE
+
+    def _raise(self, part: int, bound: float) -> None:
+        whole = rounded_up(bound) + self.order.sure_cost[part]
+        self.bounds[part] = max(self.bounds[part], self.problem.attainable(part, whole))
+
+    def _relax(self, pool: Pool | None) -> None:
+        pricing = (PoolPricer(pool), True) if pool is not None else self.problem.pricer()
+        if pricing is None:
+            return
+        pricer, self._bounding = pricing
+        singles = [self.problem.singles.column(item) for item in range(len(self.order.demand))]
+        self._master = master = Master(self.order, pricer, [*self.incumbent.current, *singles], self.clock)
+        bound = master.bound((1, 0), seconds=self._lp_seconds)
+        if self._bounding:
+            self._raise(0, bound)
+        if not pricer.num_links:
+            self._prices = master.prices
+            reduced = master.prices.reduced_costs(Pool.of(master.columns))
+            good = np.argsort(reduced, kind="stable")[: 4 * len(self.order.demand)]
+            self._relations = Relations(self.problem.slack, [master.columns[index] for index in good.tolist()])
+
+    def _bound_ties(self) -> None:
+        left_out, first, second = self.incumbent.best.standing.objective
+        wanted = self.order.ties and not left_out and first <= self.bounds[0] and second > self.bounds[1]
+        if self._master and self._bounding and wanted and self._capped_at != first:
+            self._capped_at = first
+            self._master.offer(self.incumbent.current)
+            self._raise(1, self._master.bound((0, 1), first - self.order.sure_cost[0], self._lp_seconds))
+
+    def _select_from_all(self, pool: Pool | None) -> None:
+        """Where every column is listed, the selector sees the whole job before any dive does."""
+        if pool is None or self._master is None or self.incumbent.standing.left_out or self.order.demand.sum() > 200:
+            return
+        pool = pool.take(pool.sizes > 1)
+        best = np.argsort(self._master.reduced_costs(pool)[0], kind="stable")
+        offer = Offer(self.incumbent.current, pool.take(best), ranked=True)
+        self._apply(self._settle(offer, self._visit(0)))
+
+    def _dive(self) -> None:
+        if self._master is None:
+            return
+        scale = max(1, self.incumbent.standing.first) / max(1, self.incumbent.standing.preference)
+        self._offer_dive(self._master.dive((1, 0.01 * scale * self.order.ties), seconds=self._lp_seconds))
+        self._bound_ties()
+        if self.order.ties and not self.is_solved and not self.incumbent.standing.left_out:
+            cap = self.incumbent.standing.first - self.order.sure_cost[0]
+            self._offer_dive(self._master.dive((0, 1), cap, self._lp_seconds))
+
+    def _offer_dive(self, found: Solution) -> None:
+        for _, solution in self.problem.completed(found) if found else ():
+            self.on_offer(Offer(solution))
+            self.incumbent.propose(solution, "LP dive")
+
+    def _close(self, pool: Pool) -> None:
+        for part in (0, 1) if self.order.ties else (0,):
+            left_out, *value = self.incumbent.best.standing.objective
+            if self._master is None or self.is_solved or left_out or (part and value[0] > self.bounds[0]):
+                return
+            if value[part] > self.bounds[part]:
+                better = value[part] - self.order.sure_cost[part] - 1
+                cap = value[0] - self.order.sure_cost[0] if part else better
+                self._master.bound((1 - part, part), cap if part else math.inf)
+                reduced, floor = self._master.reduced_costs(pool)
+                affordable = pool.take(reduced <= better - floor + 1e-6 * (1 + abs(floor)))
+                bound, found = close(self.order, affordable, part, cap, self.clock, 2 * self._lp_seconds)
+                self._raise(part, min(bound, better + 1))
+                if found and not self.order.missing(found).any():
+                    self.incumbent.propose(found, "exact solver (HiGHS)")
+                self._bound_ties()
+
+    def _visit(self, lane: int) -> Visit:
+        settings, standing = self.settings, self.incumbent.standing
+        random = np.random.default_rng([settings.seed, self.rounds, lane])
+        first_is_least = not standing.left_out and standing.first <= self.bounds[0]
+        view = (self.incumbent.current, self._relations, self._prices, first_is_least)
+        return Visit(*view, self.rounds, lane, settings.spins, random, self.clock.flag)
+
+    def _settle(self, offer: Offer, visit: Visit) -> list[Change]:
+        """The problem's own answer comes first, so that the selector is credited only with what it adds."""
+        self.on_offer(offer)
+        start = offer.answer or offer.freed
+        changes = [(offer.freed, start, offer.method)]
+        if offer.candidates is not None and not self.clock.is_up():
+            chosen = select(self.problem, offer, start, visit, self.settings.selector, self.clock)
+            changes += [(start, chosen, self.settings.selector_name)] if chosen else []
+        return changes
+
+    def _apply(self, changes: list[Change]) -> bool:
+        return any([self.incumbent.replace(*change) for change in changes])  # noqa: C419 (all must run)
+
+    def _round(self) -> bool:
+        self.rounds += 1
+
+        def explore(visit: Visit) -> list[Change]:
+            return self._settle(self.problem.offer(visit), visit)
+
+        jobs = [partial(explore, self._visit(lane)) for lane in range(LANES)]
+        if self.settings.threads == 1:
+            found = [job() for job in jobs]
+        else:
+            found = run_in_threads(jobs, self.clock, LANES, grace=math.inf)
+
+        def gain(changes: list[Change]) -> tuple[int, int]:
+            before, after = self.order.cost(changes[0][0]), min(self.order.cost(change[1]) for change in changes)
+            return after[0] - before[0], after[1] - before[1]
+
+        return self._apply([change for changes in sorted(found, key=gain) for change in changes])

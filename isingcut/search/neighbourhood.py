@@ -1,0 +1,125 @@
+"""Which columns to free, and the small selection problem that they leave."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from isingcut.qubo.encoding import Rows
+from isingcut.qubo.selection import Selection
+from isingcut.running import Clock
+from isingcut.search.columns import Column, Floats, Ints, Pool
+from isingcut.search.master import Master, PoolPricer
+from isingcut.search.order import Order, Solution
+from isingcut.search.problem import Offer, Problem, Visit
+from isingcut.search.seating import count_seatings, seat
+
+Selector = Callable[[Selection, int], Rows]  # from a selection problem and a seed to reads
+MOST_SEATINGS = 6
+BY_RELATION = 0.7
+
+
+class Relations:
+    """Two columns are related if one of the relaxation's good columns has an item of each."""
+
+    def __init__(self, slack: Callable[[Column], float], good: Sequence[Column] = ()) -> None:
+        self._slack = slack
+        self._mates = defaultdict[int, list[tuple[int, ...]]](list)
+        for column in good:
+            for item in column.items if len(column.items) > 1 else ():
+                self._mates[item].append(column.items)
+
+    def free(self, visit: Visit, items: int) -> Solution:
+        random, solution, columns = visit.random, visit.solution, list(visit.solution)
+        holders = defaultdict[int, list[Column]](list)
+        for column in columns if self._mates else ():
+            for item in column.items:
+                holders[item].append(column)
+        # Columns come up in a random order that favours those with the most to gain.
+        if visit.prices is not None:
+            regret = visit.prices.reduced_costs(Pool.of(columns)).clip(0, None)
+        else:
+            regret = np.array([self._slack(column) for column in columns])
+        luck = random.random(len(columns)) ** (1 / (regret / (regret.mean() or 1) + 0.5))
+        waiting = [columns[index] for index in np.argsort(luck).tolist()]
+        freed, held = Counter[Column](), list[int]()
+        for dice in random.random((8 * items, 3)).tolist():
+            if len(held) >= items or not (waiting or freed != solution):
+                break
+            mates = self._mates.get(held[int(dice[0] * len(held))]) if held and dice[1] < BY_RELATION else None
+            if mates:
+                chosen = [holders[item][0] for item in mates[int(dice[2] * len(mates))] if holders[item]]
+            else:
+                chosen = [waiting.pop() if waiting else columns[int(dice[2] * len(columns))]]
+            for column in chosen:
+                if freed[column] < solution[column] and not (mates and freed[column]):
+                    freed[column] += 1
+                    held += column.items
+        return freed
+
+
+def _thinned(problem: Problem, pool: Pool, demand: Ints, start: Solution, most: int, clock: Clock) -> Pool:
+    """The `most` columns of lowest reduced cost in the neighbourhood's own LP."""
+    order, items = problem.order, np.flatnonzero(demand)
+    local = np.cumsum(demand > 0) - 1
+
+    def relabelled(column: Column) -> Column:
+        return column._replace(items=tuple(local[list(column.items)].tolist()))
+
+    small = Pool(pool.starts, local[pool.items], pool.stocks, pool.costs, lambda index: relabelled(pool.column(index)))
+    own = Order(demand[items], {}, 0, {}, order.ties, (), order.stock_names)
+    master = Master(own, PoolPricer(small), [relabelled(column) for column in start], clock)
+    master.bound(problem.selection_weights)
+    return pool.take(np.argsort(master.reduced_costs(small)[0], kind="stable")[:most])
+
+
+def _seated(pool: Pool, demand: Ints, kept: int, most: int, random: np.random.Generator) -> tuple[Ints, Ints, Ints]:
+    """Spins: each one's column, and the starts and entries of its seats. The first `kept` columns sit side by side."""
+    ones = np.ones(len(pool), np.int64)
+    ways = count_seatings(pool.starts, pool.items, ones, demand)
+    counts = np.minimum(ways, MOST_SEATINGS).astype(np.int64)
+    counts[:kept] = 0
+    columns = np.repeat(np.arange(len(pool)), counts)[: max(0, most - kept)]
+    draws = (random.random(len(columns)) * np.minimum(ways[columns], 2.0**62)).astype(np.int64)
+    in_turn = np.arange(len(columns)) - (np.cumsum(counts) - counts)[columns]
+    starts, seats = seat(pool.starts, pool.items, ones, demand, columns, np.where(ways[columns] > MOST_SEATINGS, draws, in_turn))
+    held = pool.items[: pool.starts[kept]]
+    own_seats = np.empty_like(held)
+    own_seats[np.argsort(held, kind="stable")] = np.arange(len(held))
+    starts = np.concatenate([pool.starts[:kept], starts + len(held)])
+    return np.concatenate([np.arange(kept), columns]), starts, np.concatenate([own_seats, seats])
+
+
+def select(
+    problem: Problem, offer: Offer, start: Solution, visit: Visit, selector: Selector, clock: Clock
+) -> Solution | None:
+    """The best valid read over the offer's candidates and `start`, which covers the freed items."""
+    order, singles, held = problem.order, problem.singles, list(start.elements())
+    demand = np.bincount([item for column in held for item in column.items], minlength=len(order.demand))
+    candidates = offer.candidates
+    if candidates is None or len(held) >= visit.spins:
+        return None
+    candidates = candidates.take(candidates.fitting(demand))
+    if not offer.ranked and len(candidates) > visit.spins:
+        candidates = _thinned(problem, candidates, demand, start, visit.spins, clock)
+    pool = Pool.joined([Pool.of(held), candidates])
+    columns, starts, seats = _seated(pool, demand, len(held), visit.spins, visit.random)
+    gains: Floats = (pool.sums(singles.costs) - pool.costs)[columns]
+    savings = gains @ problem.selection_weights
+    selection = Selection(savings, starts, seats, int(demand.sum()), 0.25 * _gap(savings))
+    rows = selector(selection, int(visit.random.integers(2**31)))
+    valid = rows[(selection.claims(rows) <= 1).all(axis=1)]
+    if not len(valid):
+        return None
+    totals = np.einsum("rs,sk->rk", valid, gains) * (1, order.ties)
+    # Among equals, one that differs from the start keeps the search moving.
+    row = valid[np.lexsort((valid[:, : len(held)].sum(axis=1), -totals[:, 1], -totals[:, 0]))[0]]
+    chosen = Counter(pool.column(index) for index in columns[row > 0].tolist())
+    for column, count in chosen.items():
+        np.subtract.at(demand, list(column.items), count)
+    return chosen + Counter({singles.column(item): int(demand[item]) for item in np.flatnonzero(demand).tolist()})
+
+
+def _gap(savings: Floats) -> float:
+    """Weights make a difference of 1 worth having, unless prices are so finely graded that far more is."""
+    return max(1.0, 2.0 ** np.floor(np.log2(savings.max(initial=1)) - 7))

@@ -1,0 +1,136 @@
+"""What the packer does in each round of the search: squeeze out stock, polish the cuts, or fold sheets into repeats."""
+
+import math
+from collections import Counter
+from typing import cast
+
+import numpy as np
+
+from isingcut.search.columns import Column, Ints
+from isingcut.search.order import Solution
+from isingcut.search.problem import Offer, Visit
+from isingcut.sheets.job import Job, Pattern
+from isingcut.sheets.levels import level_solutions
+from isingcut.sheets.packer.repack import Repacker, P
+
+METHOD = "ruin and recreate"
+MOST_SQUEEZED, MOST_PIECES = 600, 3000
+SQUEEZE_MOVES, SQUEEZES_BEFORE_RESTART = 8000, 12
+P.update(lo=15,hi=50,per=150,select=1)
+
+
+class _Squeeze:
+    """An attempt to do with less stock, which goes on from round to round."""
+
+    def __init__(self, packer: Repacker, freed: Solution, budget: float) -> None:
+        self.packer, self.freed, self.budget, self.rounds = packer, freed, budget, 0
+
+
+class Strategy:
+    def __init__(self, job: Job, typical_price: float) -> None:
+        self.job, self.order = job, job.order
+        self._squeezes: dict[int, _Squeeze] = {}
+        self._failures = Counter[int]()
+        self._on_sheets = not any(frame.is_roll for frame in job.frames)
+        objective, cut_price = job.instance.objective, job.cut_weights[0]
+        # What one unit of stock cost is worth in cuts, while polishing.
+        most = P['po_stock'] * (1 if self._on_sheets else 5) / typical_price
+        self._stock_in_cuts = 0.3 / typical_price if objective == "cuts" else min(most, 1 / cut_price if cut_price else most)
+        self._squeezing_pays = self._on_sheets and self._stock_in_cuts * typical_price > 1
+
+    def offer(self, visit: Visit) -> Offer:
+        missing = self.order.missing(visit.solution)
+        if missing.any():
+            return self._squeeze(visit, missing)
+        # Squeezing has every round for as long as it succeeds, and a third of them after that.
+        is_due = self._failures[visit.lane] < 3 or visit.round % 3 == 0
+        if self._squeezing_pays and is_due and not visit.first_is_least:
+            return self._squeeze(visit, missing)
+        if (self.job.demand > 1).any() and self._on_sheets and visit.random.random() < (0.5 if self.order.setup else 0.2):
+            return self._fold(visit)
+        return self._polish(visit)
+
+    def _price(self, solution: Solution) -> float:
+        frames = self.job.frames
+        return float(sum(frames[cast(Pattern, column.layout).frame].price * n for column, n in solution.items()))
+
+    def _packer(self, visit: Visit, freed: Solution, loose: Ints | None = None) -> Repacker | None:
+        if sum(len(column.items) * count for column, count in freed.items()) > MOST_PIECES:
+            return None
+        room = self.order.room(visit.solution - freed)
+        pieces = np.zeros(0, np.int64) if loose is None else loose
+        return Repacker(self.job, freed, pieces, room, int(visit.random.integers(2**31)))
+
+    def _polished(self, packer: Repacker, freed: Solution, visit: Visit) -> Solution:
+        keeps_stock = self.job.instance.objective == "material" and self._on_sheets
+        moves = min(P['per'] * len(packer.parts), 2 * SQUEEZE_MOVES)
+        packer.polish(self._stock_in_cuts, self._price(freed) if keeps_stock else math.inf, moves, visit.stop)
+        return packer.best()
+
+    def _polish(self, visit: Visit) -> Offer:
+        largest = max(len(column.items) for column in visit.solution)
+        freed = visit.neighbours.free(visit, int(visit.random.integers(P['lo'], max(P['hi'], 3 * largest))))
+        packer = self._packer(visit, freed)
+        if packer is None:
+            return Offer(freed)
+        answer = self._polished(packer, freed, visit)
+        return Offer(freed, packer.seen() if answer.total() > 2 and P['select'] else None, answer=answer, method=METHOD)
+
+    def _squeeze(self, visit: Visit, missing: Ints) -> Offer:
+        attempt = self._squeezes.get(visit.lane)
+        lacking = bool(missing.any())
+        # An attempt on the whole solution outlives the polishing of it; one on a part holds only while that part does.
+        if attempt and not lacking and attempt.budget + 1 == self._price(visit.solution) and self._is_whole(attempt):
+            attempt.freed = visit.solution
+        if not attempt or lacking or attempt.rounds >= SQUEEZES_BEFORE_RESTART or not attempt.freed <= visit.solution:
+            whole = self.order.demand.sum() <= MOST_SQUEEZED
+            freed = visit.solution if whole or not visit.solution else visit.neighbours.free(visit, MOST_SQUEEZED // 2)
+            loose = np.repeat(np.arange(len(missing)), np.minimum(missing, MOST_SQUEEZED))[:MOST_SQUEEZED]
+            packer = self._packer(visit, freed, loose)
+            if packer is None:
+                return Offer(freed)
+            attempt = _Squeeze(packer, freed, math.inf if lacking else self._price(freed) - 1)
+        attempt.rounds += 1
+        self._squeezes[visit.lane] = attempt
+        packer, freed = attempt.packer, attempt.freed
+        if not packer.squeeze(attempt.budget, SQUEEZE_MOVES * (3 if lacking else 1), visit.stop):
+            self._failures[visit.lane] += 1
+            return Offer(freed, answer=packer.best() if lacking else None, method=METHOD)
+        del self._squeezes[visit.lane]
+        self._failures[visit.lane] = 0
+        while self._squeezing_pays and (price := self._price(packer.best())) > 0:
+            if not packer.squeeze(price - 1, SQUEEZE_MOVES // 8, visit.stop):
+                break
+        answer = packer.best()
+        fresh = Repacker(self.job, answer, np.zeros(0, np.int64), self.order.room(visit.solution - freed), visit.round)
+        return Offer(freed, answer=self._polished(fresh, answer, visit), method=METHOD)
+
+    def _is_whole(self, attempt: _Squeeze) -> bool:
+        return len(attempt.packer.parts) == self.order.demand.sum()
+
+    def _fold(self, visit: Visit) -> Offer:
+        """Pack a fraction of a few layouts' parts and repeat it, which may leave fewer distinct layouts."""
+        random, columns = visit.random, list(visit.solution)
+        chosen = random.permutation(len(columns))[: int(random.integers(2, 6))]
+        freed = Counter({columns[index]: visit.solution[columns[index]] for index in chosen.tolist()})
+        parts, sheets = self.order.demand - self.order.missing(freed), freed.total()
+        common = int(np.gcd.reduce(parts))
+        runs = [math.gcd(common, sheets), common, sheets // int(random.integers(1, 4)), int(random.choice(parts[parts > 0]))]
+        run = int(random.choice([run for run in runs if 1 < run <= sheets] or [1]))
+        answer, kept = Counter[Column](), visit.solution - freed
+        for wanted, times in ((parts // run, run), (parts % run, 1)):
+            if not wanted.any():
+                continue
+            if wanted.sum() > MOST_SQUEEZED:
+                return Offer(freed)
+            start = min((found - kept for found in level_solutions(self.job, "bfdh", kept, wanted)), key=self.order.cost)
+            if (self.order.demand - self.order.missing(start) != wanted).any():
+                return Offer(freed)
+            packer = Repacker(self.job, start, np.zeros(0, np.int64), self.order.room(kept), int(random.integers(2**31)))
+            while self._squeezing_pays and packer.squeeze(self._price(start) - 1, SQUEEZE_MOVES // 16, visit.stop):
+                start = packer.best()
+                if not self._price(start):
+                    break
+            packer = Repacker(self.job, start, np.zeros(0, np.int64), self.order.room(kept), int(random.integers(2**31)))
+            answer.update({column: n * times for column, n in self._polished(packer, start, visit).items()})
+        return Offer(freed, answer=answer, method=METHOD)

@@ -1,0 +1,134 @@
+"""A sheet job as the search sees it."""
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from isingcut.search.columns import Column, Cost, Floats, Pool
+from isingcut.search.master import Pricer
+from isingcut.search.order import Solution
+from isingcut.search.problem import Offer, Visit
+from isingcut.sheets import bounds
+from isingcut.sheets.enumeration import every_pattern
+from isingcut.sheets.job import Job, Pattern
+from isingcut.sheets.levels import joined_steps, level_solutions
+from isingcut.sheets.pricing import StepPricer
+
+if TYPE_CHECKING:
+    from isingcut.sheets.packer.strategy import Strategy
+
+MOST_LISTED = 150_000
+MOST_LP_ROWS = 1200
+SHEET_IN_CUTS = 4.0  # what a selection takes a sheet to be worth, where stock comes first
+FREED_ON_A_ROLL = (20, 50)
+
+
+class SheetProblem:
+    def __init__(self, job: Job) -> None:
+        self.job, self.order = job, job.order
+        self.bulk: Floats = (job.sizes + job.kerf).prod(axis=1, dtype=np.float64)
+        self.is_two_stage_roll = job.stages == 2 and all(frame.is_roll for frame in job.frames)
+        self.slack = lru_cache(maxsize=50_000)(self._slack)
+
+    @cached_property
+    def singles(self) -> Pool:
+        job, best = self.job, dict[int, tuple[bool, Cost, Column]]()
+        for index, (frame, shapes) in enumerate(zip(job.frames, job.shapes, strict=True)):
+            for part, turned, length, breadth in shapes.tolist():
+                edges = 2 - (breadth == frame.breadth) - (length == frame.length)
+                cuts = (2 if frame.is_roll else 4) if frame.trimmed else edges
+                column = job.column(Pattern(index, ((part, turned, 0),)), cuts, length)
+                choice = (frame.stock in self.order.limits, column.cost, column)
+                best[part] = min(choice, best.get(part, choice))
+        return Pool.of([best[part][2] for part in range(len(job.demand))])
+
+    @cached_property
+    def typical_price(self) -> float:
+        """Of the largest sheet, or of a step."""
+        lengths = [float(np.median(shapes[:, 2])) if len(shapes) else 0.0 for shapes in self.job.shapes]
+        return max(1.0, *(f.price * (n if f.is_roll else 1.0) for f, n in zip(self.job.frames, lengths, strict=True)))
+
+    @cached_property
+    def selection_weights(self) -> tuple[float, float]:
+        objective = self.job.instance.objective
+        if objective == "material" and not self.is_two_stage_roll:
+            return SHEET_IN_CUTS / self.typical_price, 1.0
+        return 1.0, 0.25 / self.typical_price if objective == "cuts" and self.order.ties else 0.0
+
+    @property
+    def tidying_rounds(self) -> int:
+        return 0 if self.is_two_stage_roll else 6 if (self.job.demand > 1).any() else 1
+
+    def completed(self, start: Solution) -> Iterator[tuple[str, Solution]]:
+        for rule in ("bfdh", "ffdh"):
+            for solution in level_solutions(self.job, rule, start):
+                yield rule.upper(), solution
+                if solution == start:
+                    return
+
+    def simple_bounds(self) -> Cost:
+        first, second = self.job.cost(bounds.least_stock_cost(self.job), bounds.least_cuts(self.job))
+        return first + self.order.setup * (not self.order.openings), second
+
+    def attainable(self, part: int, bound: int) -> int:
+        is_stock_cost = self.job.instance.objective == ("material", "cuts")[part]
+        return bounds.attainable_stock_cost(self.job, bound) if is_stock_cost else bound
+
+    def whole_pool(self) -> Pool | None:
+        pool = every_pattern(self.job, MOST_LISTED) if self.job.stages == 2 else None
+        return pool and pool.distinct().unsplittable(self.order.free_stocks, self.order.ties)
+
+    def pricer(self) -> tuple[Pricer, bool] | None:
+        job, pricer = self.job, StepPricer(self.job)
+        # Past two stages the LP bounds nothing, and its dive beats the packer only where parts repeat a great deal.
+        useful = job.stages == 2 or job.demand.sum() > max(300, 8 * len(job.demand))
+        return (pricer, job.stages == 2) if useful and len(job.demand) + pricer.num_links <= MOST_LP_ROWS else None
+
+    def offer(self, visit: Visit) -> Offer:
+        return self._steps_offer(visit) if self.is_two_stage_roll else self._strategy.offer(visit)
+
+    @cached_property
+    def _strategy(self) -> "Strategy":
+        from isingcut.sheets.packer.strategy import Strategy
+
+        return Strategy(self.job, self.typical_price)
+
+    def _steps_offer(self, visit: Visit) -> Offer:
+        from isingcut.sheets.steps import best_steps
+
+        job, random = self.job, visit.random
+        freed = visit.neighbours.free(visit, int(random.integers(*FREED_ON_A_ROLL)))
+        left, held = job.demand - self.order.missing(freed), Pool.of(list(freed.elements()))
+        if visit.prices is None:  # each part is then worth its share of the step that it is in
+            worth = np.zeros(len(left))
+            worth[held.items] = np.repeat(held.costs[:, 0] / held.sizes, held.sizes)
+            allowance = float(held.costs[:, 0].max())
+        else:
+            worth, allowance = visit.prices.rows[: len(left)], float(visit.prices.reduced_costs(held).sum())
+        # Noise breaks the LP's many ties differently each time.
+        noise = 0.03 * worth[left > 0].mean()
+        worth = worth + random.normal(0, noise, len(worth))
+        most, weights = max(1, visit.spins // len(job.frames)), np.array([1.0, 0.0])
+        pools = [best_steps(job, frame, left, worth, weights, most, allowance + 3 * noise) for frame in range(len(job.frames))]
+        pool = Pool.joined(pools)
+        return Offer(freed, pool.take(np.argsort(pool.costs[:, 0] - pool.sums(worth), kind="stable")), ranked=True)
+
+    def _slack(self, column: Column) -> float:
+        """The share of the sheet that lies beyond its last step or beside its narrowest one, whichever is more."""
+        pattern = cast(Pattern, column.layout)
+        frame = self.job.frames[pattern.frame]
+        if frame.is_roll:
+            return 0.0
+        steps = self.job.step_sizes(pattern)
+        beyond = (frame.length - sum(length for length, _ in steps)) * frame.breadth
+        largest = max(beyond, *(length * (frame.breadth - breadth) for length, breadth in steps))
+        return largest / self._largest_sheet
+
+    @cached_property
+    def _largest_sheet(self) -> int:
+        return max(frame.length * frame.breadth for frame in self.job.frames if not frame.is_roll)
+
+    def tidied(self, solution: Solution) -> Solution:
+        return joined_steps(self.job, solution) if self.order.openings else solution
