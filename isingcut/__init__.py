@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from isingcut.api import build, reference, solve
+    from isingcut.api import build, fetch, reference, solve
     from isingcut.backends.replica import ReplicaAnnealer
-    from isingcut.errors import InputError, IsingcutError, NoPlanError
+    from isingcut.errors import BackendError, InputError, IsingcutError, NoPlanError, ShortageError
     from isingcut.formats.inputs import load
     from isingcut.qubo.model import Model
     from isingcut.qubo.result import Result
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "BackendError",
     "InputError",
     "Instance",
     "IsingcutError",
@@ -25,9 +26,11 @@ __all__ = [
     "Plan",
     "ReplicaAnnealer",
     "Result",
+    "ShortageError",
     "Stock",
     "Term",
     "build",
+    "fetch",
     "load",
     "reference",
     "solve",
@@ -35,9 +38,9 @@ __all__ = [
 
 # Names load on first use, so that importing the package costs nothing.
 _HOMES = {
-    "api": ("build", "reference", "solve"),
+    "api": ("build", "fetch", "reference", "solve"),
     "backends.replica": ("ReplicaAnnealer",),
-    "errors": ("InputError", "IsingcutError", "NoPlanError"),
+    "errors": ("BackendError", "InputError", "IsingcutError", "NoPlanError", "ShortageError"),
     "formats.inputs": ("load",),
     "qubo.model": ("Model",),
     "qubo.result": ("Result",),

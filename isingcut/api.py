@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from isingcut.errors import InputError, positive_number, require_known, whole_number
+from isingcut.errors import InputError, missing_extra, positive_number, require_known, whole_number
 from isingcut.memory import cap_gb
 from isingcut.origin import Origin
 from isingcut.running import Clock, chosen_seed, thread_count
@@ -15,9 +16,10 @@ if TYPE_CHECKING:
     import dimod
 
     from isingcut.qubo.model import Model
+    from isingcut.qubo.result import Result
     from isingcut.sheets.reference import Reference
 
-FORMULATIONS = ("patterns", "paper")
+FORMULATIONS = ("patterns", "paper", "assignment")
 METHODS = ("anneal", "greedy", "cpsat", "nfdh", "ffdh", "bfdh")
 
 
@@ -38,7 +40,7 @@ def build(
     max_memory_gb: float | None = None,
     **unknown: Any,
 ) -> "Model[Plan]":
-    """Compile a job into a model: "patterns", or the "paper"'s as printed.
+    """Compile a job into a model: "patterns", the "paper"'s as printed, or "assignment", which mends that.
 
     `weights` reweights terms by name. For "patterns" only: `max_spins` (5,000) caps the pool; `prune=False` keeps
     the patterns that no optimal plan needs, as a term of your own may; `margin` (0.25) is the least that a broken
@@ -68,6 +70,10 @@ def build(
         source = patterns_model(Job(instance), Options(**options, max_memory_gb=cap_gb(max_memory_gb)))
     elif options:
         raise InputError(f"{next(iter(options))} is for formulation patterns, not {formulation}")
+    elif formulation == "assignment":
+        from isingcut.sheets.assignment import assignment_model
+
+        source = assignment_model(Job(instance), max_memory_gb)
     else:
         from isingcut.sheets.paper import paper_model
 
@@ -109,21 +115,56 @@ def solve(
     chosen.check(parameters, also=("method", "backend", "max_rounds", "max_spins", "on_plan"))
     rounds = math.inf if max_rounds is None else whole_number("max_rounds", max_rounds, least=0)
     spins = chosen.neighbourhood_spins if max_spins is None else whole_number("max_spins", max_spins)
+    if parameters.get("dry_run"):
+        raise InputError("solve has no dry run: use build(job).sample(backend, dry_run=True)")
     from isingcut.search import selectors
     from isingcut.search.loop import Settings
     from isingcut.sheets.solving import solve_by_levels, solve_by_search
 
     if method == "anneal":
-        selector, credit = selectors.annealing(chosen, parameters, clock), "annealing"
+        selector, credit = selectors.annealing(chosen, parameters, clock, _store_neighbourhood), chosen.method
+    elif parameters or backend != "replica":
+        raise InputError(f"method {method} uses no backend, so it takes no {next(iter(parameters), 'backend')}")
     elif method == "greedy":
         selector, credit = selectors.greedy, "greedy selection"
     elif method == "cpsat":
         selector, credit = selectors.cp_sat(clock), "CP-SAT selection"
     else:
         return solve_by_levels(instance, method)
-    origin = Origin(credit, backend=chosen.name if method == "anneal" else None, seed=seed)
-    settings = Settings(selector, credit, spins, seed, threads, rounds)
-    return solve_by_search(instance, settings, origin, clock, progress, on_plan)
+
+    def origin() -> Origin:
+        return Origin(credit, None, chosen.name if method == "anneal" else None, seed, details=chosen.usage())
+
+    with chosen.opened(parameters):
+        settings = Settings(selector, credit, spins, chosen.neighbourhood_margin, seed, threads, rounds)
+        return solve_by_search(instance, settings, origin, clock, progress, on_plan)
+
+
+def _store_neighbourhood(bqm: "dimod.BinaryQuadraticModel", task: Any, path: Path) -> None:
+    from isingcut.sheets.stored import neighbourhood_model
+
+    neighbourhood_model(bqm, task).save(path)
+
+
+def fetch(problem_id: str, *, journal: str | Path | None = None, **connection: Any) -> "Result[Plan]":
+    """Download and decode a problem that a Leap backend recorded in the journal. It costs no solver time.
+
+    `profile` and `config_file` choose the Ocean configuration.
+    """
+    require_known("keyword", connection, ("journal", "profile", "config_file"))
+    from isingcut.qubo.model import Model
+
+    with missing_extra("leap", "fetch"):
+        from isingcut.backends.leap.fetching import fetch_samples
+        from isingcut.backends.leap.journal import Journal
+
+    entry, model_file = Journal(journal).read(problem_id)
+    model = Model.load(model_file)
+    result = model.decode(fetch_samples(entry, list(model.spins), connection))
+    result.origin = Origin(
+        "fetched samples", model.formulation, entry["backend"], details={"problem_ids": [entry["id"]]}
+    )
+    return result
 
 
 def reference(

@@ -2,8 +2,10 @@
 
 import difflib
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
+from typing import Any
 
 
 class IsingcutError(Exception):
@@ -38,7 +40,21 @@ class ShortageError(NoPlanError):
 
 
 class BackendError(IsingcutError):
-    """A sampler failed."""
+    """A sampler failed. If that was in the middle of `solve`, `plan` is the best plan until then."""
+
+    plan: Any = None
+
+
+@contextmanager
+def missing_extra(extra: str, needed_by: str) -> Iterator[None]:
+    """Around the imports of an optional library."""
+    try:
+        yield
+    except ImportError as failure:
+        raise InputError(
+            f"{needed_by} needs {failure.name or 'a library'}, which comes with the extra {extra}: "
+            f'install it with pip install ".[{extra}]" in isingcut\'s folder'
+        ) from None
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

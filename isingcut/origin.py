@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Origin:
-    """`method` names the step that found the plan itself: `annealing` only if it is a sampler's raw read."""
+    """`method` names the step that found the plan itself: `annealing` only if it is an annealer's raw read."""
 
     method: str
     formulation: str | None = None

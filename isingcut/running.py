@@ -16,7 +16,7 @@ import numpy as np
 from isingcut.errors import positive_number, whole_number
 
 T = TypeVar("T")
-StopReason = Literal["time_limit", "interrupt"]
+StopReason = Literal["time_limit", "interrupt", "qpu_cap"]
 
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.25
@@ -64,7 +64,7 @@ class Clock:
         return max(0.0, self.limit - self.elapsed)
 
     def stop(self, reason: StopReason) -> None:
-        if self.stopped != "interrupt":
+        if self.stopped is None or reason == "interrupt":
             self.stopped = reason
         self.flag[0] = 1
 

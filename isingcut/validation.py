@@ -79,7 +79,9 @@ def _explain(errors: Sequence[ErrorDetails], fields: Mapping[str, Any], model: t
             place += f"[{step}]" + (f" ({name!r:.60})" if name is not None else "")
         else:
             place += f" {step}"
-            model = next(_records_in(model.model_fields[step].annotation), model) if step in model.model_fields else model
+            model = (
+                next(_records_in(model.model_fields[step].annotation), model) if step in model.model_fields else model
+            )
     place = place.strip()
     if error["type"] == "extra_forbidden":
         nearest = difflib.get_close_matches(str(error["loc"][-1]), model.model_fields, n=1)

@@ -1,36 +1,29 @@
 """Samplers behind one contract: threads, seeds, time limits and Ctrl-C work alike in all. They know only BQMs."""
 
-from collections.abc import Callable
+from contextlib import nullcontext
+from importlib import import_module
+from typing import cast
 
 import dimod
 
 from isingcut.backends.base import Backend, Request
 from isingcut.compiling import compiling_is_free
-from isingcut.errors import BackendError, InputError, IsingcutError, require_known
+from isingcut.errors import BackendError, InputError, IsingcutError, missing_extra, require_known
 from isingcut.progress import Progress
 
-__all__ = ["NAMES", "Backend", "Request", "choose", "draw"]
+__all__ = ["LOCAL", "NAMES", "Backend", "Request", "choose", "draw"]
 
 
-def _replica() -> Backend:
-    from isingcut.backends.replica.backend import Replica
-
-    return Replica()
-
-
-def _neal() -> Backend:
-    from isingcut.backends.ocean import Neal
-
-    return Neal()
+# Each backend's module and class. It loads when it is chosen.
+_LOCAL = {"neal": "ocean.Neal", "tabu": "ocean.Tabu", "qbsolv": "qbsolv.Qbsolv", "replica": "replica.backend.Replica"}
+NAMES = _LOCAL | {"dwave": "leap.qpu.Qpu", "leap": "leap.hybrid.HybridBqm", "leap-cqm": "leap.hybrid.HybridCqm"}
+LOCAL = tuple(_LOCAL)
 
 
-def _tabu() -> Backend:
-    from isingcut.backends.ocean import Tabu
-
-    return Tabu()
-
-
-NAMES: dict[str, Callable[[], Backend]] = {"replica": _replica, "neal": _neal, "tabu": _tabu}
+def _named(name: str, *arguments: object) -> Backend:
+    module, _, kind = NAMES[name].rpartition(".")
+    with missing_extra("leap", f"backend {name}") if name == "qbsolv" or name not in LOCAL else nullcontext():
+        return cast(Backend, getattr(import_module(f"{__name__}.{module}"), kind)(*arguments))
 
 
 def choose(backend: object) -> Backend:
@@ -39,9 +32,13 @@ def choose(backend: object) -> Backend:
         return backend
     if isinstance(backend, str):
         require_known("backend", [backend], NAMES)
-        return NAMES[backend]()
+        return _named(backend)
     if isinstance(backend, type) or not callable(getattr(backend, "sample", None)):
-        raise InputError(f"backend must be one of {', '.join(NAMES)} or an instance of a dimod sampler, not {backend!r}")
+        raise InputError(
+            f"backend must be one of {', '.join(NAMES)} or an instance of a dimod sampler, not {backend!r}"
+        )
+    if isinstance(backend, dimod.Structured) and hasattr(backend, "solver"):  # the user's own DWaveSampler
+        return _named("dwave", backend)
     from isingcut.backends.foreign import Foreign
 
     return Foreign(backend)

@@ -1,9 +1,11 @@
 """What a backend is asked, and how reads are shared out among threads."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -23,6 +25,10 @@ class Request:
     num_threads: int | None = None
     beta_range: tuple[float, float] | None = None  # the model's advice; the caller's `parameters` win over it
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    # What only remote backends ask for, and so is made on demand:
+    expendable: Callable[[], Sequence[Hashable]] = tuple  # spins that may be held off, the least needed last
+    constrained: Callable[[], dimod.ConstrainedQuadraticModel] | None = None
+    store: Callable[[Path], None] | None = None  # writes the model, so that its samples can be decoded later
     counted: list[int] = field(default_factory=list)  # reads as they finish; appending is safe from any thread
 
     def __post_init__(self) -> None:
@@ -56,15 +62,27 @@ class Request:
 class Backend(ABC):
     name: str
     keywords: Collection[str]
+    method = "annealing"  # what its reads are credited to
     default_reads = 1000
+    times_itself = False  # whether a time limit is the solver's own run time, and so does not count the queue
     # For the many small models of a search: their size, and the settings for each.
     neighbourhood_spins = 300
+    neighbourhood_margin = 0.25
     quick: Mapping[str, Any] = MappingProxyType({})
 
     def check(self, parameters: Mapping[str, Any], also: Collection[str] = ()) -> None:
         """Refuse unknown keywords, which Ocean's samplers would ignore."""
         common = ["num_reads", "seed", "time_limit", "num_threads", "progress", *also]
         require_known(f"keyword for backend {self.name}:", parameters, [*self.keywords, *common])
+
+    @contextmanager
+    def opened(self, parameters: Mapping[str, Any]) -> Iterator[None]:
+        """Around all the requests of one `sample` or `solve`."""
+        yield
+
+    def usage(self) -> dict[str, Any]:
+        """What the requests so far have spent, where that is paid for."""
+        return {}
 
     def reads(self, request: Request) -> int:
         return request.num_reads or self.default_reads

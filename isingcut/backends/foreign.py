@@ -23,6 +23,7 @@ def _is_remote(sampler: Any) -> bool:
 class Foreign(Backend):
     """A sampler that takes `seed` is called from several threads at once; pass `num_threads=1` if it cannot be."""
 
+    method = "sampling"
     default_reads = 100
 
     def __init__(self, sampler: Any) -> None:

@@ -14,11 +14,22 @@ from isingcut.memory import CAP_VARIABLE, cap_gb
 TABU_BYTES_PER_PAIR = 40
 
 
-def _checked(backend: str, sampler: dimod.Sampler, bqm: dimod.BinaryQuadraticModel, **parameters: Any) -> dimod.SampleSet:
+def _checked(
+    backend: str, sampler: dimod.Sampler, bqm: dimod.BinaryQuadraticModel, **parameters: Any
+) -> dimod.SampleSet:
     try:
         return sampler.sample(bqm, **parameters)
     except (TypeError, ValueError) as failure:
         raise InputError(f"backend {backend} refused a parameter: {failure}") from None
+
+
+def require_room_for_tabu(request: Request) -> None:
+    needed = TABU_BYTES_PER_PAIR * len(request.bqm) ** 2 * request.threads / 1e9
+    if needed > cap_gb():
+        raise TooLargeError(
+            f"tabu would need about {needed:.3g} GB for {len(request.bqm):,} spins on {request.threads} thread(s), "
+            f"over the cap of {cap_gb():g} GB: use fewer threads or another backend, or raise {CAP_VARIABLE}"
+        )
 
 
 class Neal(Backend):
@@ -53,7 +64,7 @@ class Neal(Backend):
 
 
 class Tabu(Backend):
-    name = "tabu"
+    name, method = "tabu", "tabu search"
     keywords = (
         "tenure",
         "timeout",
@@ -67,12 +78,7 @@ class Tabu(Backend):
 
     def sample(self, request: Request) -> dimod.SampleSet:
         bqm = request.bqm.change_vartype(dimod.BINARY, inplace=False)
-        needed = TABU_BYTES_PER_PAIR * len(bqm) ** 2 * request.threads / 1e9
-        if needed > cap_gb():
-            raise TooLargeError(
-                f"tabu would need about {needed:.3g} GB for {len(bqm):,} spins on {request.threads} thread(s), over "
-                f"the cap of {cap_gb():g} GB: use fewer threads or another backend, or raise {CAP_VARIABLE}"
-            )
+        require_room_for_tabu(request)
         # Tabu's own default is 20 ms a read, which does not repeat. This is a fixed amount of work of about that size.
         work = {"timeout": None, "num_restarts": 4, "coefficient_z_first": 100, "coefficient_z_restart": 25}
         parameters = {**work, "lower_bound_z": 50_000, **request.parameters}

@@ -47,7 +47,9 @@ def _figure(scene: Scene) -> Figure:
         if lines := [shape for shape in shapes if isinstance(shape, Line)]:
             segments = [[(line.x1, line.y1), (line.x2, line.y2)] for line in lines]
             colours, weights = [line.colour for line in lines], [line.weight for line in lines]
-            figure.add_artist(LineCollection(segments, colors=colours, linewidths=weights, zorder=layer, transform=points))
+            figure.add_artist(
+                LineCollection(segments, colors=colours, linewidths=weights, zorder=layer, transform=points)
+            )
         for text in (shape for shape in shapes if isinstance(shape, Text)):
             figure.text(
                 *text.baseline, printable(text.text), transform=points, zorder=layer, size=text.size, color=text.colour,

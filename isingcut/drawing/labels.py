@@ -75,7 +75,9 @@ class Badges:
             self._taken[cell].append(rect)
 
     def _hidden(self, rect: Rect) -> float:
-        return sum(rect.overlap(other) for other in {other for cell in self._cells(rect) for other in self._taken[cell]})
+        return sum(
+            rect.overlap(other) for other in {other for cell in self._cells(rect) for other in self._taken[cell]}
+        )
 
     def place(self, line: Line) -> list[Shape]:
         number, height = str(line.cut), BADGE_SIZE + 2.5

@@ -27,7 +27,9 @@ def overview(plan: Plan) -> Scene:
 
     def write(text: str, size: float, colour: str = MUTED, bold: bool = False) -> None:
         nonlocal y
-        scene.shapes.append(Text(MARGIN, y + size / 2, shortened(text, size * 1.15**bold, room), size, "start", colour, bold))
+        scene.shapes.append(
+            Text(MARGIN, y + size / 2, shortened(text, size * 1.15**bold, room), size, "start", colour, bold)
+        )
         y += size + 5
 
     headline, *details = plan.summary().rsplit("\n", 3)

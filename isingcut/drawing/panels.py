@@ -30,7 +30,9 @@ def _stretches(plan: Plan, layout: Layout) -> list[tuple[Decimal, Decimal]]:
     """A long roll is shown in pieces, parted where a cut crosses it."""
     stock, edges, last = plan.stock_of(layout), [Decimal(0)], Decimal(0)
     if stock.height is None:
-        crossing = (cut for cut in layout.cuts if cut.axis == "y" and cut.start <= stock.trim and cut.end == stock.width)
+        crossing = (
+            cut for cut in layout.cuts if cut.axis == "y" and cut.start <= stock.trim and cut.end == stock.width
+        )
         for end in sorted(cut.at + plan.instance.kerf for cut in crossing):
             if end - edges[-1] > LONGEST_STRETCH * stock.width and last > edges[-1] + stock.trim:
                 edges.append(last)

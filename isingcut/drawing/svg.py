@@ -14,7 +14,9 @@ def _element(shape: Shape) -> str:
         place = f'x="{rect.x:.2f}" y="{rect.y:.2f}" width="{rect.width:.2f}" height="{rect.height:.2f}"'
         corner = f' rx="{rect.height / 2:.2f}"' if shape.rounded else ""
         title = f"<title>{escape(printable(shape.tooltip))}</title>" if shape.tooltip else ""
-        return f'<rect {place}{corner} fill="{shape.fill}" stroke="{shape.stroke}" stroke-width="0.5"{cut}>{title}</rect>'
+        return (
+            f'<rect {place}{corner} fill="{shape.fill}" stroke="{shape.stroke}" stroke-width="0.5"{cut}>{title}</rect>'
+        )
     if isinstance(shape, Line):
         ends = f'x1="{shape.x1:.2f}" y1="{shape.y1:.2f}" x2="{shape.x2:.2f}" y2="{shape.y2:.2f}"'
         return f'<line {ends} stroke="{shape.colour}" stroke-width="{shape.weight}"{cut}/>'

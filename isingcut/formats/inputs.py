@@ -1,16 +1,17 @@
 """One door for every job file."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from isingcut.errors import InputError, require_known
+from isingcut.files import as_path, decode, read_bytes
 from isingcut.formats import exact_json
-from isingcut.formats.files import as_path, decode, read_bytes
 from isingcut.formats.job_json import job_fields
 from isingcut.formats.two_bp import two_bp_fields
 from isingcut.sheets.instance import Instance
 
-OPTIONS = ("index", "first_column", "roll", "encoding")
+OPTIONS = ("index", "first_column", "roll", "encoding", "trim", "rotate")
 
 
 def load(
@@ -20,6 +21,8 @@ def load(
     first_column: str | None = None,
     roll: bool = False,
     encoding: str | None = None,
+    trim: object = None,
+    rotate: bool | None = None,
     **fields: Any,
 ) -> Instance:
     """Read a job from job JSON, a plan's JSON or a .2bp file.
@@ -41,15 +44,20 @@ def load(
         else:
             found = job_fields(exact_json.parse(text))
         found |= fields
-        if roll and isinstance(found.get("stock"), list | tuple):
-            found["stock"] = [_as_roll(stock) for stock in found["stock"]]
+        if "stock" in fields:
+            found["stock"] = _stock(fields["stock"])
+        _set_in_each(found, "stock", ({"height": None} if roll else {}) | ({} if trim is None else {"trim": trim}))
+        _set_in_each(found, "parts", {} if rotate is None else {"rotate": rotate})
         return Instance(**found)
     except InputError as failure:
         raise type(failure)(f"{file}: {failure}") from None
 
 
-def _as_roll(stock: Any) -> Any:
-    try:
-        return dict(stock) | {"height": None, "name": dict(stock).get("name") or "roll"}
-    except (TypeError, ValueError):
-        return stock  # Instance says what is wrong with it
+def _set_in_each(fields: dict[str, Any], name: str, changes: dict[str, Any]) -> None:
+    with suppress(LookupError, TypeError, ValueError):  # Instance says what is wrong with such entries
+        if changes:
+            fields[name] = [dict(entry) | changes for entry in fields[name]]
+
+
+def _stock(given: Any) -> Any:
+    return given

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from isingcut.errors import InputError
+from isingcut.files import as_path, require_writable, write_atomically
 from isingcut.formats import exact_json
-from isingcut.formats.files import as_path, require_writable, write_atomically
 from isingcut.formats.job_json import job_document
 from isingcut.formats.plan_json import plan_document
 from isingcut.sheets.instance import Instance

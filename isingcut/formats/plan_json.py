@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, ConfigDict, Field, StrictBool
 
 from isingcut.errors import InputError, PlanError
+from isingcut.files import as_path, decode, read_bytes
 from isingcut.formats import exact_json
-from isingcut.formats.files import as_path, decode, read_bytes
 from isingcut.formats.job_json import job_document, job_fields
 from isingcut.geometry.layout import Cut, Layout, Placement
 from isingcut.geometry.lengths import exact

@@ -45,6 +45,10 @@ class Encoding(Protocol[PlanT_co]):
 
     def spins(self) -> list[Spin]: ...
 
+    @property
+    def job(self) -> Any:
+        """The instance, for a model's file."""
+
     def judge(self, rows: Rows) -> Verdict: ...
 
     def repair(self, row: Rows) -> Rows:

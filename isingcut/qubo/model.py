@@ -1,9 +1,10 @@
 """A Hamiltonian in named terms, its BQM, and the way from samples back to plans."""
 
 import time
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Generic, Self, TypeVar
 
@@ -14,6 +15,7 @@ from isingcut import backends
 from isingcut.errors import InputError, require_known
 from isingcut.origin import Origin
 from isingcut.qubo.algebra import States, energies
+from isingcut.qubo.constrained import constrained_model
 from isingcut.qubo.encoding import Encoding, Rows, Spin, Verdict
 from isingcut.qubo.result import Result
 from isingcut.qubo.terms import Breaks, Term
@@ -34,6 +36,8 @@ class Formulated(Generic[PlanT]):
     complete: bool = False
     pruned: bool = False  # whether choices were left out that only these terms rule out
     note: str = ""
+    ranked_by_energy: bool = False  # whether the best read is that of least energy, not that of the best plan
+    expendable: Callable[[], Sequence[str]] = tuple  # spins that a small chip may leave out, the least needed last
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,6 +99,11 @@ class Model(Generic[PlanT]):
             bqm.update(other)
         return bqm.change_vartype(self.vartype, inplace=True)
 
+    @cached_property
+    def cqm(self) -> dimod.ConstrainedQuadraticModel:
+        """The model with its constraints as constraints, not penalties, as Leap's CQM solver takes it."""
+        return constrained_model(self._column, self._terms)
+
     @property
     def hamiltonian(self) -> Any:
         """The weighted sum of the terms, as a pyqubo expression."""
@@ -105,7 +114,9 @@ class Model(Generic[PlanT]):
     def with_term(self, term: Term) -> Self:
         """The model with one more term, which may bring new spins."""
         if not isinstance(term, Term):
-            raise InputError(f"with_term needs a Term, not {type(term).__name__}: use Term.constraint or Term.objective")
+            raise InputError(
+                f"with_term needs a Term, not {type(term).__name__}: use Term.constraint or Term.objective"
+            )
         if term.name in self.terms:
             raise InputError(f"the model has a term {term.name!r} already: drop it first, or choose another name")
         labels = term._arrays.labels
@@ -152,11 +163,19 @@ class Model(Generic[PlanT]):
         """
         clock, chosen, seed = Clock(time_limit), backends.choose(backend), chosen_seed(seed)
         chosen.check(parameters)
-        request = backends.Request(self.bqm, num_reads, seed, clock, num_threads, self.beta_range, parameters)
+        if chosen.times_itself and time_limit is not None:
+            clock, parameters = Clock(), parameters | {"time_limit": time_limit}
+        on_demand = (self._source.expendable, lambda: self.cqm, self.save)
+        request = backends.Request(
+            self.bqm, num_reads, seed, clock, num_threads, self.beta_range, parameters, *on_demand
+        )
         started = time.perf_counter()
-        sampleset = backends.draw(chosen, request, progress)
+        with chosen.opened(parameters):
+            sampleset = backends.draw(chosen, request, progress)
         seconds = time.perf_counter() - started
-        origin = Origin("annealing", self.formulation, chosen.name, seed, sampleset.info.get("stopped"))
+        origin = Origin(
+            chosen.method, self.formulation, chosen.name, seed, sampleset.info.get("stopped"), chosen.usage()
+        )
         return Result(self, sampleset, self._rows(sampleset), origin, seconds)
 
     def decode(self, samples: Any) -> Result[PlanT]:
@@ -207,8 +226,7 @@ class Model(Generic[PlanT]):
     def _judge(self, rows: Rows) -> Verdict:
         """The job's rules and the constraint terms: what a valid read must keep."""
         faults, scores = self._source.encoding.judge(self._own(rows))
-        states, own = States(rows, self._column), {term.name: term._places for term in self._source.terms}
-        added = [term for term in self._terms if term.kind == "constraint" and own.get(term.name) is not term._places]
+        states, added = States(rows, self._column), self._added_constraints
         # An added term may take the name of one that was dropped, whose rule still holds.
         checks = {term.name + (" (added)" if term.name in faults else ""): term._breaks(states) for term in added}
         return Verdict({**faults, **checks}, scores)
@@ -217,10 +235,30 @@ class Model(Generic[PlanT]):
         states = States(rows, self._column)
         return {**verdict.faults, **{t.name: t._breaks(states) for t in self._terms if t.kind == "auxiliary"}}
 
+    def _added(self, kind: str) -> list[Term]:
+        own = [term._places for term in self._source.terms]
+        return [term for term in self._terms if term.kind == kind and all(term._places is not places for places in own)]
+
+    @property
+    def _added_constraints(self) -> list[Term]:
+        return self._added("constraint")
+
     @property
     def _has_added_objective(self) -> bool:
-        own = [term._places for term in self._source.terms]
-        return any(t.kind == "objective" and all(t._places is not places for places in own) for t in self._terms)
+        return self._source.ranked_by_energy or bool(self._added("objective"))
+
+    def save(self, path: str | Path) -> None:
+        """Write the BQM as .bqm (dimod), .qubo (qbsolv) or .lp, and beside it the map that decodes its samples."""
+        from isingcut.formats.model_files import save_model
+
+        save_model(self, path)
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Model[Any]":
+        """A saved model, to decode samples with. Its energy is one term, "stored"."""
+        from isingcut.formats.model_files import load_model
+
+        return load_model(path)
 
     def summary(self) -> str:
         if self.complete or not self._source.complete:

@@ -4,7 +4,7 @@ An item's copies are either *seats*, which two patterns may not share, or are *c
 spins. Seats anneal far better and need no slack. docs/models.md derives the weights.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from isingcut.qubo.algebra import Arrays, Linear, Quadratic, binary_weights
 from isingcut.qubo.conflicts import conflicting_pairs, seat_masks, tally
 from isingcut.qubo.encoding import Rows
+from isingcut.qubo.terms import Rule
 
 Array = NDArray[Any]
 HOT, COLD = 4.0, 12.0
@@ -65,6 +66,14 @@ class Selection:
         price = float((self.savings[users] / copies[users]).max(initial=0)) + self.margin
         return (price * excess) * excess
 
+    def seat_rules(self, labels: Sequence[str]) -> Iterator[Rule]:
+        """The conflicts as linear constraints: at most one spin claims each seat."""
+        owners = np.repeat(np.arange(len(self.savings)), np.diff(self.starts))
+        for seat in range(self.num_seats):
+            rivals = owners[self.seats == seat].tolist()
+            if len(rivals) > 1:
+                yield Rule(seat, Linear({labels[spin]: 1.0 for spin in rivals}, -1), "<=")
+
     def claims(self, rows: Rows) -> Array:
         """For each read and seat, how many of the spins that are on claim it."""
         return np.asarray(tally(rows, self.starts, self.seats, np.ones(len(self.savings), np.int64), self.num_seats))
@@ -75,7 +84,7 @@ class Selection:
         room = np.array([limit.most for limit in limits], np.int64)
         uses = np.array([limit.uses for limit in limits], np.int64).reshape(len(limits), len(row))
         while True:
-            order = order[~(self.masks[order] & taken).any(axis=1) & (uses[:, order].T <= room).all(axis=1)]
+            order = order[~(self.masks[order] & taken).any(axis=1) & (room >= uses[:, order].T).all(axis=1)]
             if not order.size:
                 return row
             row[order[0]] = 1

@@ -1,6 +1,6 @@
 """A term: one named, weighted part of a Hamiltonian."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Self
@@ -14,6 +14,14 @@ from isingcut.qubo.algebra import Arrays, Polynomial, States
 from isingcut.qubo.expressions import polynomials
 
 PYQUBO_OVERHEAD = 8  # pyqubo takes about 770 bytes for a coupling
+
+
+class Rule(NamedTuple):
+    """`left` is 0, or at most 0."""
+
+    place: Hashable
+    left: Polynomial
+    sense: Literal["==", "<="]
 
 
 class Breaks(NamedTuple):
@@ -40,6 +48,7 @@ class Term:
     weight: float | None
     _places: Mapping[Hashable, Polynomial]
     _find_breaks: Callable[[States], Breaks] | None = field(default=None)
+    _rules: Callable[[], Iterable[Rule]] | None = field(default=None)  # the same constraint, for a constrained model
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:
@@ -59,7 +68,9 @@ class Term:
         `places` maps each place, by which a break is reported, to its expression; or it is one expression. With no
         weight, the model that takes the term gives it one that no saving can outweigh.
         """
-        return cls(name, "constraint", weight, polynomials(name, places if isinstance(places, Mapping) else {name: places}))
+        return cls(
+            name, "constraint", weight, polynomials(name, places if isinstance(places, Mapping) else {name: places})
+        )
 
     def reweighted(self, weight: float) -> Self:
         return replace(self, weight=finite_number(f"the weight of {self.name!r}", weight))
@@ -92,4 +103,6 @@ class Term:
         return Breaks(list(self._places), broken)
 
     def __repr__(self) -> str:
-        return f"<Term {self.name}: {self.kind}, weight {'to be derived' if self.weight is None else f'{self.weight:g}'}>"
+        return (
+            f"<Term {self.name}: {self.kind}, weight {'to be derived' if self.weight is None else f'{self.weight:g}'}>"
+        )

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -30,6 +31,7 @@ MOST_RUN_LENGTHS = 12
 class Edges(Generic[PlanT]):
     """What only the problem knows."""
 
+    job: Any
     about: Callable[[Column], Mapping[str, Any]]
     plan: Callable[[Solution, Origin], PlanT]
     units: tuple[float, float]  # what one unit of each part of a column's cost is, in the job's own terms
@@ -46,11 +48,9 @@ class Options:
 class Choice(Generic[PlanT]):
     """The spins of a pool. Spin j stands for `copies[j]` times the column `columns[j]`; slack spins come last."""
 
-    def __init__(
-        self, order: Order, pool: Pool, edges: Edges[PlanT], options: Options
-    ) -> None:
+    def __init__(self, order: Order, pool: Pool, edges: Edges[PlanT], options: Options) -> None:
         self.order, self.pool, self.edges, self.options = order, pool, edges, options
-        self.baseline = Baseline(order, pool)
+        self.job, self.baseline = edges.job, Baseline(order, pool)
         room = np.array([order.limits.get(stock, 2**62) for stock in range(len(order.stock_names))])
         most = np.minimum(most_copies(pool.starts, pool.items, order.demand), room[pool.stocks])
         short_runs = bool((most <= MOST_RUN_LENGTHS).all())
@@ -109,7 +109,9 @@ class Choice(Generic[PlanT]):
         return part_limits, stock_limits
 
     def _uses(self, item: int) -> Ints:
-        return np.asarray(self.copies * self.spin_pool.sums((np.arange(len(self.order.demand)) == item).astype(np.int64)))
+        return np.asarray(
+            self.copies * self.spin_pool.sums((np.arange(len(self.order.demand)) == item).astype(np.int64))
+        )
 
     def _families(self) -> dict[str, Limit]:
         return {str(index): limit for index, limit in enumerate(self.part_limits + self.stock_limits)}
@@ -128,9 +130,10 @@ class Choice(Generic[PlanT]):
         offset = float(baseline.energy(self._baseline_cost))
         objective = Linear(dict(zip(self.pattern_labels, (-selection.savings).tolist(), strict=True)), offset)
         conflicts = selection.conflict_arrays(self.pattern_labels, either_may_stay=not self.options.prune)
+        rules = partial(selection.seat_rules, self.pattern_labels)
         terms = [
             Term.objective("objective", objective, unit),
-            Term("each_part_once", "constraint", unit, {"conflicts": conflicts}, self._shared_seats),
+            Term("each_part_once", "constraint", unit, {"conflicts": conflicts}, self._shared_seats, rules),
         ]
         penalties = {
             limit: selection.limit_penalty(self.pattern_labels, limit, family, self.copies)
@@ -154,7 +157,9 @@ class Choice(Generic[PlanT]):
     def spins(self) -> list[Spin]:
         described = [
             Spin(label, "pattern", {**self.edges.about(self.pool.column(column)), "copies": copies})
-            for label, column, copies in zip(self.pattern_labels, self.columns.tolist(), self.copies.tolist(), strict=True)
+            for label, column, copies in zip(
+                self.pattern_labels, self.columns.tolist(), self.copies.tolist(), strict=True
+            )
         ]
         return [*described, *self._slack.values()]
 

@@ -14,7 +14,9 @@ from isingcut.search.order import Order, Solution
 MOST_COLUMNS, MOST_NODES = 4000, 500
 
 
-def close(order: Order, pool: Pool, part: int, cap: float, clock: Clock, seconds: float) -> tuple[float, Solution | None]:
+def close(
+    order: Order, pool: Pool, part: int, cap: float, clock: Clock, seconds: float
+) -> tuple[float, Solution | None]:
     """A bound on one part of the cost over solutions from the pool whose first cost is at most `cap`, and the best found."""
     size, items = len(pool), len(order.demand)
     if not 0 < size <= MOST_COLUMNS or pool.costs.max() > 1e9:
@@ -34,7 +36,9 @@ def close(order: Order, pool: Pool, part: int, cap: float, clock: Clock, seconds
         mip.setOptionValue(name, value)
     mip.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), [], [])
     entries = (len(rows), np.searchsorted(columns, np.arange(size)).astype(np.int32), rows.astype(np.int32))
-    mip.addCols(size, pool.costs[:, part].copy(), np.zeros(size), np.full(size, np.inf), *entries, matrix[columns, rows])
+    mip.addCols(
+        size, pool.costs[:, part].copy(), np.zeros(size), np.full(size, np.inf), *entries, matrix[columns, rows]
+    )
     mip.changeColsIntegrality(size, np.arange(size, dtype=np.int32), np.full(size, highspy.HighsVarType.kInteger))
     mip.run()
     if mip.getModelStatus() == highspy.HighsModelStatus.kInfeasible:

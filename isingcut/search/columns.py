@@ -80,6 +80,11 @@ class Pool:
         """Which columns use no item more often than `left` allows."""
         return np.asarray(most_copies(self.starts, self.items, left) > 0)
 
+    def holds(self, other: "Pool") -> NDArray[np.bool_]:
+        """Which columns have the items and the stock of one of the other pool's."""
+        item_keys = _item_keys(np.concatenate([self.items, other.items]))
+        return np.isin(*(pool.sums(item_keys) + pool.stocks.astype(np.uint64) for pool in (self, other)))
+
     def distinct(self) -> "Pool":
         """Of the columns with the same items on the same stock, the first cheapest."""
         keys = self.sums(_item_keys(self.items)) + self.stocks.astype(np.uint64)

@@ -13,7 +13,7 @@ from isingcut.search.closing import close
 from isingcut.search.columns import Column, Pool
 from isingcut.search.incumbent import Incumbent
 from isingcut.search.master import Master, PoolPricer, Prices, rounded_up
-from isingcut.search.neighbourhood import Relations, Selector, select
+from isingcut.search.neighbourhood import RELATED_FROM_ITEMS, Relations, Selector, select
 from isingcut.search.order import Solution
 from isingcut.search.problem import Offer, Problem, Visit
 
@@ -28,6 +28,7 @@ class Settings:
     selector: Selector
     selector_name: str
     spins: int
+    margin: float
     seed: int
     threads: int
     max_rounds: float = math.inf
@@ -44,7 +45,7 @@ class Search:
     def __init__(self, problem: Problem, settings: Settings, clock: Clock) -> None:
         self.problem, self.order, self.settings, self.clock = problem, problem.order, settings, clock
         self.incumbent = Incumbent(problem)
-        self.bounds = [0, 0]
+        self.bounds = list(problem.simple_bounds())
         self.rounds = 0
         self.on_offer: Callable[[Offer], None] = lambda _: None
         self._master: Master | None = None
@@ -65,7 +66,6 @@ class Search:
         return not left_out and first <= self.bounds[0] and (second <= self.bounds[1] or not self.order.ties)
 
     def steps(self) -> Iterator[None]:
-        self.bounds = list(self.problem.simple_bounds())
         self.start()
         yield
         pool = None if self.is_solved else self.problem.whole_pool()
@@ -108,6 +108,7 @@ class Search:
             self._raise(0, bound)
         if not pricer.num_links:
             self._prices = master.prices
+        if not pricer.num_links and len(self.order.demand) > RELATED_FROM_ITEMS:
             reduced = master.prices.reduced_costs(Pool.of(master.columns))
             good = np.argsort(reduced, kind="stable")[: 4 * len(self.order.demand)]
             self._relations = Relations(self.problem.slack, [master.columns[index] for index in good.tolist()])
@@ -166,7 +167,7 @@ class Search:
         random = np.random.default_rng([settings.seed, self.rounds, lane])
         first_is_least = not standing.left_out and standing.first <= self.bounds[0]
         view = (self.incumbent.current, self._relations, self._prices, first_is_least)
-        return Visit(*view, self.rounds, lane, settings.spins, random, self.clock.flag)
+        return Visit(*view, self.rounds, lane, settings.spins, settings.margin, random, self.clock.flag)
 
     def _settle(self, offer: Offer, visit: Visit) -> list[Change]:
         """The problem's own answer comes first, so that the selector is credited only with what it adds."""

@@ -75,7 +75,7 @@ class PoolPricer:
 
 
 class Master:
-    """Cover each row at least as often as it is wanted. Setups are left out, which can only lower the bound."""
+    """Cover each item at least as often as it is wanted, and each link exactly. Setups are left out of the cost."""
 
     def __init__(self, order: Order, pricer: Pricer, start: Sequence[Column], clock: Clock) -> None:
         self.order, self.pricer, self.clock = order, pricer, clock
@@ -92,7 +92,12 @@ class Master:
         self.prices = Prices(self._weights, np.zeros(size), np.zeros(len(order.stock_names)))
 
         self._lp = lp = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("threads", 1), ("simplex_strategy", PRIMAL_SIMPLEX)):
+        for option, value in (
+            ("output_flag", False),
+            ("presolve", "off"),
+            ("threads", 1),
+            ("simplex_strategy", PRIMAL_SIMPLEX),
+        ):
             lp.setOptionValue(option, value)
         rows = self._cap_row + 1
         lp.addRows(rows, np.zeros(rows), np.zeros(rows), 0, np.zeros(rows, np.int32), [], [])
@@ -146,7 +151,7 @@ class Master:
             allowed[items:] = left[items:].sum() + left[:items].sum()
         rows = self._cap_row + 1
         lower = np.concatenate([left, np.full(rows - self._size, -np.inf)])
-        upper = np.concatenate([np.full(self._size, np.inf), list(room.values()), [cap / self._scale[0]]])
+        upper = np.concatenate([np.full(items, np.inf), left[items:], list(room.values()), [cap / self._scale[0]]])
         self._lp.changeRowsBounds(rows, np.arange(rows, dtype=np.int32), lower, upper)
         most = np.where(Pool.of(self.columns).fitting(allowed), np.inf, 0.0)
         self._lp.changeColsBounds(len(most), self._indices(), np.zeros(len(most)), most)
@@ -166,7 +171,7 @@ class Master:
                 return bound
             self._values = np.array(solution.col_value[self._spare :])
             duals = np.array(solution.row_dual)
-            duals[: self._size] = duals[: self._size].clip(0, None)
+            duals[: len(self.order.demand)] = duals[: len(self.order.demand)].clip(0, None)
             duals[self._size :] = duals[self._size :].clip(None, 0)
             cap_price = -duals[self._cap_row] / self._scale[0] if math.isfinite(cap) else 0.0
             stocks = np.zeros(len(self.order.stock_names))

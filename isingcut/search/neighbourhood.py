@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +15,22 @@ from isingcut.search.order import Order, Solution
 from isingcut.search.problem import Offer, Problem, Visit
 from isingcut.search.seating import count_seatings, seat
 
-Selector = Callable[[Selection, int], Rows]  # from a selection problem and a seed to reads
 MOST_SEATINGS = 6
-BY_RELATION = 0.7
+# In a small job, columns freed at random fit together well enough, and vary more.
+RELATED_FROM_ITEMS, BY_RELATION = 200, 0.4
+
+
+class Task(NamedTuple):
+    """A selection problem. With the columns in `fixed`, those of a valid read complete the solution."""
+
+    selection: Selection
+    seed: int
+    column: Callable[[int], Column]
+    fixed: Solution
+    problem: Problem
+
+
+Selector = Callable[[Task], Rows]
 
 
 class Relations:
@@ -43,7 +57,8 @@ class Relations:
         luck = random.random(len(columns)) ** (1 / (regret / (regret.mean() or 1) + 0.5))
         waiting = [columns[index] for index in np.argsort(luck).tolist()]
         freed, held = Counter[Column](), list[int]()
-        for dice in random.random((8 * items, 3)).tolist():
+        for _ in range(8 * items):
+            dice = random.random(3).tolist()
             if len(held) >= items or not (waiting or freed != solution):
                 break
             mates = self._mates.get(held[int(dice[0] * len(held))]) if held and dice[1] < BY_RELATION else None
@@ -82,7 +97,9 @@ def _seated(pool: Pool, demand: Ints, kept: int, most: int, random: np.random.Ge
     columns = np.repeat(np.arange(len(pool)), counts)[: max(0, most - kept)]
     draws = (random.random(len(columns)) * np.minimum(ways[columns], 2.0**62)).astype(np.int64)
     in_turn = np.arange(len(columns)) - (np.cumsum(counts) - counts)[columns]
-    starts, seats = seat(pool.starts, pool.items, ones, demand, columns, np.where(ways[columns] > MOST_SEATINGS, draws, in_turn))
+    starts, seats = seat(
+        pool.starts, pool.items, ones, demand, columns, np.where(ways[columns] > MOST_SEATINGS, draws, in_turn)
+    )
     held = pool.items[: pool.starts[kept]]
     own_seats = np.empty_like(held)
     own_seats[np.argsort(held, kind="stable")] = np.arange(len(held))
@@ -106,8 +123,9 @@ def select(
     columns, starts, seats = _seated(pool, demand, len(held), visit.spins, visit.random)
     gains: Floats = (pool.sums(singles.costs) - pool.costs)[columns]
     savings = gains @ problem.selection_weights
-    selection = Selection(savings, starts, seats, int(demand.sum()), 0.25 * _gap(savings))
-    rows = selector(selection, int(visit.random.integers(2**31)))
+    selection = Selection(savings, starts, seats, int(demand.sum()), visit.margin * _gap(savings))
+    seed, fixed = int(visit.random.integers(2**31)), visit.solution - offer.freed
+    rows = selector(Task(selection, seed, lambda spin: pool.column(int(columns[spin])), fixed, problem))
     valid = rows[(selection.claims(rows) <= 1).all(axis=1)]
     if not len(valid):
         return None

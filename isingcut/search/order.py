@@ -41,7 +41,9 @@ class Order:
     @property
     def sure_cost(self) -> Cost:
         """What every solution pays beside its columns."""
-        firsts, seconds = zip(*(self.openings.get(s, (self.setup, 0)) for s in range(len(self.stock_names))), strict=True)
+        firsts, seconds = zip(
+            *(self.openings.get(s, (self.setup, 0)) for s in range(len(self.stock_names))), strict=True
+        )
         return min(firsts), min(seconds)
 
     @property

@@ -1,6 +1,8 @@
 """A selection model of a size that anneals well: the relaxation says which columns it can do without."""
 
 import math
+from collections import Counter
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -22,13 +24,14 @@ TIES_PRESOLVE_FROM = 100
 PROBING_FROM, PROBING_UP_TO = 250, 2500
 
 
-def burden(order: Order, pool: Pool, clock: Clock) -> Floats:
+def burden(order: Order, pool: Pool, clock: Clock, known: Solution | None = None) -> Floats:
     """Each column's reduced cost as a share of what an optimal solution can afford: above 1, it is in none.
 
-    The best of a few dives is the yardstick for what can be afforded. Their solutions are not kept.
+    The best of a few dives, or the solution `known`, is the yardstick for what can be afforded. Its own columns count
+    as lightest, so that a pool that is cut down still holds one whole solution.
     """
     singles = [pool.column(index) for index in np.flatnonzero(pool.sizes == 1).tolist()]
-    master = Master(order, PoolPricer(pool), singles, clock)
+    master = Master(order, PoolPricer(pool), [*singles, *(known or ())], clock)
 
     def cost(found: Solution) -> tuple[float, float]:
         return (math.inf, math.inf) if order.missing(found).any() else order.cost(found)
@@ -43,26 +46,32 @@ def burden(order: Order, pool: Pool, clock: Clock) -> Floats:
 
     def probed(shares: Floats, weights: tuple[float, float], yardstick: float, cap: float = math.inf) -> Floats:
         affordable = np.flatnonzero(shares <= 1)
-        if PROBING_FROM < len(affordable) <= PROBING_UP_TO:
+        if not known and PROBING_FROM < len(affordable) <= PROBING_UP_TO:
             columns = [pool.column(index) for index in affordable.tolist()]
             possible = Master(order, master.pricer, columns, clock).probe(weights, yardstick, cap)
             shares[affordable[~np.array(possible)]] += 2
         return shares
 
-    first, second = cost(master.dive((1, Baseline(order, pool).tie_weight)))
-    if not order.ties or math.isinf(first):
-        return share((1, 0), first)
+    best = min(master.dive((1, Baseline(order, pool).tie_weight)), known or Counter(), key=cost)
     random = np.random.default_rng(0)
-    for _ in range(YARDSTICK_DIVES):
-        first, second = min((first, second), cost(master.dive((0, 1), first, random=random)))
-    # The optimum beats the yardstick in the first part, or equals it there and is no worse in the second.
-    better = probed(share((1, 0), first - 1), (1, 0), first - 1)
-    equal = probed(np.maximum(share((1, 0), first), share((0, 1), second, first)), (0, 1), second, first)
-    return np.minimum(better, equal)
+    for _ in range(0 if known else YARDSTICK_DIVES):
+        capped = order.ties and math.isfinite(cost(best)[0])
+        aim = ((0.0, 1.0), cost(best)[0]) if capped else ((1.0, 0.0), math.inf)
+        best = min(best, master.dive(*aim, random=random), key=cost)
+    first, second = cost(best)
+    if not order.ties or math.isinf(first):
+        burdens = share((1, 0), first)
+    else:
+        # The optimum beats the yardstick in the first part, or equals it there and is no worse in the second.
+        better = probed(share((1, 0), first - 1), (1, 0), first - 1)
+        equal = probed(np.maximum(share((1, 0), first), share((0, 1), second, first)), (0, 1), second, first)
+        burdens = np.minimum(better, equal)
+    burdens[pool.holds(Pool.of(list(best)))] = -1
+    return burdens
 
 
 def formulate(
-    order: Order, pool: Pool, edges: Edges[PlanT], options: Options, whole: bool, clock: Clock
+    order: Order, pool: Pool, edges: Edges[PlanT], options: Options, whole: bool, known: Solution | None = None
 ) -> Formulated[PlanT]:
     """The selection model of a pool, cut down to `max_spins` if need be. `whole`: the pool lacks no pattern."""
     listed, whole_pool = len(pool), pool
@@ -73,7 +82,7 @@ def formulate(
         return whole_pool.take(np.sort(np.argsort(burdens, kind="stable")[:count]))
 
     def weigh() -> Floats:
-        weighed = burden(order, whole_pool, clock)
+        weighed = burden(order, whole_pool, Clock(), known)
         weighed[baseline[baseline >= 0]] = -math.inf  # they cost no spins, and every item needs one
         return weighed
 
@@ -96,4 +105,9 @@ def formulate(
     note = note if complete else "The pool is not complete: the ground state need not be the optimum."
     if len(pool) < listed:
         note += f" A linear relaxation chose {len(pool):,} of {listed:,} patterns by reduced cost."
-    return choice.formulated(complete, note)
+
+    def expendable() -> list[str]:
+        lightest_first = np.argsort(burden(order, pool, Clock(), known)[choice.columns], kind="stable")
+        return [choice.pattern_labels[spin] for spin in lightest_first.tolist()]
+
+    return replace(choice.formulated(complete, note), expendable=expendable)

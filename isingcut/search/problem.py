@@ -22,6 +22,7 @@ class Visit:
     round: int
     lane: int
     spins: int
+    margin: float
     random: np.random.Generator
     stop: np.ndarray
 

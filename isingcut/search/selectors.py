@@ -1,36 +1,51 @@
 """Three ways to solve a neighbourhood's selection problem. The annealer is the default; the others are its yardsticks."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import dimod
 import numpy as np
 
 from isingcut import backends
+from isingcut.qubo.algebra import Linear
+from isingcut.qubo.constrained import constrained_model
 from isingcut.qubo.encoding import Rows
-from isingcut.qubo.selection import Selection
+from isingcut.qubo.terms import Term
 from isingcut.running import Clock
-from isingcut.search.neighbourhood import Selector
+from isingcut.search.neighbourhood import Selector, Task
 
 GREEDY_TRIES = 8
+Store = Callable[[dimod.BinaryQuadraticModel, Task, Path], None]
 
 
-def annealing(backend: backends.Backend, parameters: Mapping[str, Any], clock: Clock) -> Selector:
-    def select(selection: Selection, seed: int) -> Rows:
+def annealing(backend: backends.Backend, parameters: Mapping[str, Any], clock: Clock, store: Store) -> Selector:
+    def select(task: Task) -> Rows:
+        selection, spins = task.selection, range(len(task.selection.savings))
         bqm = dimod.BQM.from_numpy_vectors(-selection.savings, selection.conflicts(), 0.0, dimod.BINARY)
+
+        def constrained() -> dimod.ConstrainedQuadraticModel:
+            labels = [str(spin) for spin in spins]
+            savings = Term.objective("objective", Linear(dict(zip(labels, -selection.savings, strict=True))))
+            seats = Term("each_part_once", "constraint", 1, {}, None, partial(selection.seat_rules, labels))
+            return constrained_model(dict(zip(labels, spins, strict=True)), [savings, seats])
+
         settings = {**backend.quick, **parameters}
         reads = settings.pop("num_reads", None)
-        request = backends.Request(bqm, reads, seed, clock, 1, selection.beta_range(), settings)
+        request = backends.Request(bqm, reads, task.seed, clock, 1, selection.beta_range(), settings)
+        request.expendable, request.constrained, request.store = lambda: spins, constrained, partial(store, bqm, task)
         samples = backends.draw(backend, request)
         return np.ascontiguousarray(samples.record.sample[:, np.argsort(list(samples.variables))] > 0).view(np.int8)
 
     return select
 
 
-def greedy(selection: Selection, seed: int) -> Rows:
+def greedy(task: Task) -> Rows:
     """By saving for each seat: once as it is, and then with noise, so that it does not repeat itself."""
+    selection = task.selection
     worth = selection.savings / np.diff(selection.starts)
-    noise = np.random.default_rng(seed).uniform(0.7, 1.0, (GREEDY_TRIES, len(worth)))
+    noise = np.random.default_rng(task.seed).uniform(0.7, 1.0, (GREEDY_TRIES, len(worth)))
     noise[0] = 1
     return np.array([selection.greedy(np.argsort(-worth * luck)[: np.count_nonzero(worth > 0)]) for luck in noise])
 
@@ -38,7 +53,8 @@ def greedy(selection: Selection, seed: int) -> Rows:
 def cp_sat(clock: Clock) -> Selector:
     from ortools.sat.python import cp_model
 
-    def select(selection: Selection, seed: int) -> Rows:
+    def select(task: Task) -> Rows:
+        selection, seed = task.selection, task.seed
         model, solver = cp_model.CpModel(), cp_model.CpSolver()
         spins = [model.new_bool_var("") for _ in selection.savings]
         owners = np.repeat(np.arange(len(spins)), np.diff(selection.starts))

@@ -68,7 +68,9 @@ def attainable_stock_cost(job: Job, bound: int) -> int:
 def least_cuts(job: Job) -> int:
     """A cut adds at most one piece. So each part takes one, less one for each sheet that is used up to the last bit."""
     whole_sheets = [frame.length * frame.breadth for frame in job.frames if not (frame.is_roll or frame.trimmed)]
-    area = sum((int(w) + job.kerf) * (int(h) + job.kerf) * int(n) for (w, h), n in zip(job.sizes, job.demand, strict=True))
+    area = sum(
+        (int(w) + job.kerf) * (int(h) + job.kerf) * int(n) for (w, h), n in zip(job.sizes, job.demand, strict=True)
+    )
     parts = int(job.demand.sum())
     trims = 2 * all(frame.trimmed for frame in job.frames)
     return parts - min(parts, area // min(whole_sheets) if whole_sheets else 0) + trims

@@ -139,18 +139,29 @@ class Job:
         along = frame.axis ^ cells[:, 1]
         cells[:, :2] = np.column_stack([self.sizes[cells[:, 0], side] + self.kerf for side in (along, 1 - along)])
         scratch = scratch_for(len(cells), self.stages)
-        return self.column(pattern, *count_cuts(cells, frame.length, frame.breadth, frame.trimmed, self.stages, scratch))
+        return self.column(
+            pattern, *count_cuts(cells, frame.length, frame.breadth, frame.trimmed, self.stages, scratch)
+        )
 
     def step_sizes(self, pattern: Pattern) -> list[tuple[int, int]]:
         """The length and breadth of each step."""
-        shapes = self.shape_table[pattern.frame, [cell[0] for cell in pattern.cells], [cell[1] for cell in pattern.cells]]
-        blocks = [(stage, length, breadth) for (*_, stage), (length, breadth) in zip(pattern.cells, shapes.tolist(), strict=True)]
+        shapes = self.shape_table[
+            pattern.frame, [cell[0] for cell in pattern.cells], [cell[1] for cell in pattern.cells]
+        ]
+        blocks = [
+            (stage, length, breadth)
+            for (*_, stage), (length, breadth) in zip(pattern.cells, shapes.tolist(), strict=True)
+        ]
         for level in range(max(cell[2] for cell in pattern.cells), 0, -1):
             joined: list[tuple[int, int, int]] = []
             for stage, length, breadth in blocks:
                 if stage == level:
                     stage, *before = joined.pop()
-                    length, breadth = (max(length, before[0]), breadth + before[1]) if level % 2 else (length + before[0], max(breadth, before[1]))
+                    length, breadth = (
+                        (max(length, before[0]), breadth + before[1])
+                        if level % 2
+                        else (length + before[0], max(breadth, before[1]))
+                    )
                 joined.append((stage, length, breadth))
             blocks = joined
         return [block[1:] for block in blocks]

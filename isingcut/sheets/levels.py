@@ -80,7 +80,9 @@ def _on_frame(job: Job, frame: int, left: Ints, rule: str, posture: str) -> Iter
         sheets = _fill([rows[step.held[0][0]][2] for step in steps], [step.count for step in steps], room.length, rule)
     for sheet in sheets:
         if sum(n * each for step, n in sheet.held for _, each in steps[step].held) > MOST_PARTS_IN_LAYOUT:
-            raise TooLargeError(f"one layout would hold over {MOST_PARTS_IN_LAYOUT:,} parts, the limit: are the units right?")
+            raise TooLargeError(
+                f"one layout would hold over {MOST_PARTS_IN_LAYOUT:,} parts, the limit: are the units right?"
+            )
         cells = []
         for step, repeats in sheet.held:
             parts = [rows[entry][:2] for entry, each in steps[step].held for _ in range(each)]
@@ -99,7 +101,9 @@ def _frame_orders(job: Job) -> list[list[int]]:
     return [[first, *(other for other in order if other != first)] for first in order[:MOST_FIRST_FRAMES]] or [[]]
 
 
-def level_solutions(job: Job, rule: str, start: Solution | None = None, wanted: Ints | None = None) -> Iterator[Solution]:
+def level_solutions(
+    job: Job, rule: str, start: Solution | None = None, wanted: Ints | None = None
+) -> Iterator[Solution]:
     """The rule's solution for a few orders of the stocks, and postures of the parts. Parts may be left over.
 
     It completes `start`, if given, and places the `wanted` parts, by default those that are missing.
@@ -132,7 +136,9 @@ def joined_steps(job: Job, solution: Solution) -> Solution:
     """Steps of a roll put side by side where they fit. That shortens the roll and never adds a cut."""
     joined = Counter({column: n for column, n in solution.items() if column.stock not in job.order.openings})
     for index, frame in enumerate(job.frames):
-        steps = [(cast(Pattern, c.layout).cells, n) for c, n in solution.items() if c.stock == frame.stock and frame.is_roll]
+        steps = [
+            (cast(Pattern, c.layout).cells, n) for c, n in solution.items() if c.stock == frame.stock and frame.is_roll
+        ]
         sizes = {cells: job.shape_table[index, [c[0] for c in cells], [c[1] for c in cells]] for cells, _ in steps}
         if not steps or any(cell[2] > 1 for cells, _ in steps for cell in cells):
             joined.update({column: n for column, n in solution.items() if steps and column.stock == frame.stock})

@@ -11,13 +11,14 @@ from isingcut.qubo.model import Formulated
 from isingcut.qubo.terms import Breaks, Term
 from isingcut.sheets.job import Job
 from isingcut.sheets.plan import Plan
-from isingcut.sheets.slots import Slots, Step, pieces_of, require_one_plain_stock
+from isingcut.sheets.slots import Slots, pieces_of, require_one_plain_stock
 
 # Table 3.
 SIGMA, SIGMA_T, LAMBDA_A, LAMBDA_W, MU_W = 1_000, 5_000, 500_000, 500_000, 10_000
 # The paper gives none for equations 6 and 9. Heights are bound as widths are; `longest_part` sets its own weight.
 LAMBDA_H, MU_H, LAMBDA_L = LAMBDA_W, MU_W, LAMBDA_W
 
+Step = tuple[int, int]  # sheet and step
 OneHot = dict[int, Linear]
 
 
@@ -65,7 +66,10 @@ class Spins:
         return {k: spin(f"s[{i}][{j}][{k}]") for k in self.h}
 
     def _family(self, symbol: str, role: str, where: tuple[int, ...], first: int, last: int) -> OneHot:
-        prefix, about = symbol + "".join(f"[{index}]" for index in where), dict(zip(("sheet", "step"), where, strict=False))
+        prefix, about = (
+            symbol + "".join(f"[{index}]" for index in where),
+            dict(zip(("sheet", "step"), where, strict=False)),
+        )
         self.listed += [Spin(f"{prefix}[{value}]", role, about | {"value": value}) for value in range(first, last + 1)]
         return {value: spin(f"{prefix}[{value}]") for value in range(first, last + 1)}
 
@@ -148,4 +152,4 @@ def paper_model(job: Job, max_memory_gb: float | None) -> Formulated[Plan]:
         terms += [_exactly_one("one_sheet_height", x.sht, LAMBDA_H), sheet_height(x)]
         terms += [_exactly_one("one_step_height", x.sh, LAMBDA_L), longest_part(x)]
     note = f"Equation {10 if x.is_roll else 2} as printed: its ground state need not have the fewest cuts."
-    return Formulated("paper", tuple(terms), Slots(job, x.pieces, x.steps, x.listed), LAMBDA_A, note=note)
+    return Formulated("paper", tuple(terms), Slots(job, x.listed), LAMBDA_A, note=note)

@@ -15,7 +15,12 @@ from isingcut.origin import Origin
 from isingcut.sheets.checking import check_layouts, outline
 from isingcut.sheets.instance import Instance, Stock
 
-STOPS = {"time_limit": "the time limit", "interrupt": "Ctrl-C"}
+STOPS = {
+    "time_limit": "the time limit",
+    "interrupt": "Ctrl-C",
+    "qpu_cap": "the cap on QPU time",
+    "failure": "a backend failure",
+}
 
 
 def ties_count(instance: Instance) -> bool:

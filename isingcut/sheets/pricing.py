@@ -26,7 +26,9 @@ class StepPricer:
         self.job = job
         self._shapes = [shapes[::-1] for shapes in job.shapes]
         self._lengths = [np.unique(shapes[:, 2], return_inverse=True) for shapes in self._shapes]
-        links = [0 if frame.is_roll else len(lengths) for frame, (lengths, _) in zip(job.frames, self._lengths, strict=True)]
+        links = [
+            0 if frame.is_roll else len(lengths) for frame, (lengths, _) in zip(job.frames, self._lengths, strict=True)
+        ]
         self._first_row = (len(job.demand) + np.cumsum([0, *links])).tolist()
         self.num_links = sum(links)
 
@@ -40,7 +42,9 @@ class StepPricer:
         cuts = len(cells) + len(set(lengths)) - (sum(breadths) == frame.breadth and self._credits_full(index))
         if frame.is_roll:
             return job.column(pattern, cuts, max(lengths))
-        return Column(tuple(c[0] for c in cells), frame.stock, job.cost(0, cuts), pattern, self._row(index, max(lengths)))
+        return Column(
+            tuple(c[0] for c in cells), frame.stock, job.cost(0, cuts), pattern, self._row(index, max(lengths))
+        )
 
     def _credits_full(self, frame: int) -> bool:
         """On a trimmed sheet the first full step saves nothing. Crediting it anyway only lowers the bound."""
@@ -59,14 +63,19 @@ class StepPricer:
             shapes, (lengths, groups) = self._shapes[index], self._lengths[index]
             parts, rows = shapes[:, 0], slice(self._first_row[index], self._first_row[index + 1])
             bonus = cut * self._credits_full(index)
-            values, taken, exact = best_fills(shapes[:, 3], left[parts], prices.rows[parts] - cut, groups, frame.breadth, cut, bonus)
+            values, taken, exact = best_fills(
+                shapes[:, 3], left[parts], prices.rows[parts] - cut, groups, frame.breadth, cut, bonus
+            )
             reduced = (money * frame.price * lengths if frame.is_roll else prices.rows[rows]) - values
             lowest = min(lowest, reduced.min(initial=0) if exact else -math.inf)
             for group in _most_negative(reduced, STEPS_A_ROUND):
                 cells = [(part, turned) for part, turned in np.repeat(shapes[:, :2], taken[group], axis=0).tolist()]
                 # The knapsack takes a part upright and turned as if they were two.
                 allowed = _within(cells, left)
-                columns += [self._step(index, allowed), *([self._step(index, cells)] if for_bound and allowed != cells else [])]
+                columns += [
+                    self._step(index, allowed),
+                    *([self._step(index, cells)] if for_bound and allowed != cells else []),
+                ]
             if not frame.is_roll:
                 own = np.arange(len(lengths))
                 bonus = 0.0 if frame.trimmed else cut

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 MOST_LISTED = 150_000
 MOST_LP_ROWS = 1200
 SHEET_IN_CUTS = 4.0  # what a selection takes a sheet to be worth, where stock comes first
+NOISE = 0.05
 FREED_ON_A_ROLL = (20, 50)
 
 
@@ -101,17 +102,22 @@ class SheetProblem:
         job, random = self.job, visit.random
         freed = visit.neighbours.free(visit, int(random.integers(*FREED_ON_A_ROLL)))
         left, held = job.demand - self.order.missing(freed), Pool.of(list(freed.elements()))
-        if visit.prices is None:  # each part is then worth its share of the step that it is in
+        if (
+            visit.prices is None or random.random() < 0.5
+        ):  # the other prices: each part's share of the step that it is in
             worth = np.zeros(len(left))
             worth[held.items] = np.repeat(held.costs[:, 0] / held.sizes, held.sizes)
             allowance = float(held.costs[:, 0].max())
         else:
             worth, allowance = visit.prices.rows[: len(left)], float(visit.prices.reduced_costs(held).sum())
         # Noise breaks the LP's many ties differently each time.
-        noise = 0.03 * worth[left > 0].mean()
+        noise = NOISE * worth[left > 0].mean()
         worth = worth + random.normal(0, noise, len(worth))
         most, weights = max(1, visit.spins // len(job.frames)), np.array([1.0, 0.0])
-        pools = [best_steps(job, frame, left, worth, weights, most, allowance + 3 * noise) for frame in range(len(job.frames))]
+        pools = [
+            best_steps(job, frame, left, worth, weights, most, allowance + 3 * noise)
+            for frame in range(len(job.frames))
+        ]
         pool = Pool.joined(pools)
         return Offer(freed, pool.take(np.argsort(pool.costs[:, 0] - pool.sums(worth), kind="stable")), ranked=True)
 

@@ -59,7 +59,12 @@ class _Levels:
         room = [None if side is None else side - 2 * self.blank.trim + kerf for side in (self.blank.width, height)]
         self.pieces = sorted(
             (
-                _Piece(whole(size[axis]) + kerf, whole(size[1 - axis]) + kerf, (part.name, copy), (whole(size[0]), whole(size[1])))
+                _Piece(
+                    whole(size[axis]) + kerf,
+                    whole(size[1 - axis]) + kerf,
+                    (part.name, copy),
+                    (whole(size[0]), whole(size[1])),
+                )
                 for part in instance.parts
                 for size in part.sizes
                 if part.material == stock.material and stock.holds(*size)
@@ -173,7 +178,9 @@ class _Reference:
         if instance.objective == "cost":
             # Equal sheets share a setup, which this model cannot see: it then charges only one, as a bound.
             setups = sum(s for lv in self.levels for s in lv.sheets) if instance.num_parts == len(instance.parts) else 1
-            return [(stock + money.whole(instance.cut_cost) * cuts[0] + money.whole(instance.setup_cost) * setups, money)]
+            return [
+                (stock + money.whole(instance.cut_cost) * cuts[0] + money.whole(instance.setup_cost) * setups, money)
+            ]
         goals = [cuts, (stock, money)] if instance.objective == "cuts" else [(stock, money), cuts]
         return goals if ties_count(instance) else goals[:1]
 

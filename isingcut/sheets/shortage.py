@@ -34,17 +34,23 @@ def shortage(results: Sequence[tuple[Job, Solution]]) -> ShortageError:
         left_over |= {part.name: count for part, count in zip(job.instance.parts, missing, strict=True) if count}
         proven |= any(missing) and is_surely_short(job)
     whole = results[0][0].instance.model_copy(
-        update={name: tuple(e for job, _ in results for e in getattr(job.instance, name)) for name in ("stock", "parts")}
+        update={
+            name: tuple(e for job, _ in results for e in getattr(job.instance, name)) for name in ("stock", "parts")
+        }
     )
     return _error(whole, left_over, "too little stock" if proven else "too little stock for any plan that was found")
 
 
 def _error(instance: Instance, left_over: dict[str, int], cause: str) -> ShortageError:
-    parts = tuple(part.model_copy(update={"quantity": left_over[part.name]}) for part in instance.parts if part.name in left_over)
+    parts = tuple(
+        part.model_copy(update={"quantity": left_over[part.name]}) for part in instance.parts if part.name in left_over
+    )
     # An offcut in store cannot be ordered again, so whole stock is tried first.
     unlimited = [stock.model_copy(update={"count": None}) for stock in instance.stock]
     for stocks in ([stock for stock in unlimited if not stock.remnant], unlimited):
-        job = Job(instance.model_copy(update={"parts": parts, "stock": tuple(stocks or unlimited), "objective": "material"}))
+        job = Job(
+            instance.model_copy(update={"parts": parts, "stock": tuple(stocks or unlimited), "objective": "material"})
+        )
         found = [solution for solution in level_solutions(job, "bfdh") if not job.order.missing(solution).any()]
         if found:
             break

@@ -1,13 +1,13 @@
 """`solve` for sheet jobs: one search for each material, taking turns, and one plan from them all."""
 
-import math
-import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 from isingcut.compiling import compiling_is_free
+from isingcut.errors import BackendError, NoPlanError
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain, to_decimal
 from isingcut.origin import Origin
@@ -25,6 +25,7 @@ from isingcut.sheets.problem import SheetProblem
 from isingcut.sheets.shortage import require_stock_for_each_part, shortage
 
 ROUNDS_WHEN_SHORT = 6
+SECONDS_TO_CHECK_A_PART = 50e-6
 
 
 def _by_material(instance: Instance) -> list[SheetProblem]:
@@ -39,7 +40,11 @@ def _by_material(instance: Instance) -> list[SheetProblem]:
 
 
 def _plan(
-    instance: Instance, problems: Sequence[SheetProblem], bests: Sequence[Best], bounds: Sequence[Sequence[int]], origin: Origin
+    instance: Instance,
+    problems: Sequence[SheetProblem],
+    bests: Sequence[Best],
+    bounds: Sequence[Sequence[int]],
+    origin: Origin,
 ) -> Plan:
     if any(best.standing.left_out for best in bests):
         raise shortage([(problem.job, best.solution) for problem, best in zip(problems, bests, strict=True)])
@@ -48,7 +53,9 @@ def _plan(
     for problem, best, bound in zip(problems, bests, bounds, strict=True):
         layouts += layouts_of(problem.job, best.solution)
         first_is_least &= best.standing.first <= bound[0]
-        totals = [total + part * scale.unit for total, part, scale in zip(totals, bound, problem.job.scales, strict=True)]
+        totals = [
+            total + part * scale.unit for total, part, scale in zip(totals, bound, problem.job.scales, strict=True)
+        ]
     # The second bounds hold for each material at its own least first cost, so they add up only when all have that.
     tie_bound = to_decimal(totals[1]) if first_is_least and ties_count(instance) else None
     method = " and ".join(sorted({best.method for best in bests}))
@@ -67,7 +74,7 @@ def solve_by_levels(instance: Instance, rule: str) -> Plan:
 
 
 class _Run:
-    def __init__(self, instance: Instance, settings: Settings, origin: Origin, clock: Clock) -> None:
+    def __init__(self, instance: Instance, settings: Settings, origin: Callable[[], Origin], clock: Clock) -> None:
         self.instance, self.origin, self.clock = instance, origin, clock
         self.problems, self.searches = _by_material(instance), []
         for problem in self.problems:
@@ -85,16 +92,25 @@ class _Run:
             if next(waiting[index], "done") == "done":
                 del waiting[index]
             spent[index] += (self.clock.elapsed - started) / self.searches[index].settings.time_share
-        self.finished = not waiting
 
     def plan(self) -> Plan:
         # Bounds first: the search may still be running, and they only rise as its solutions fall.
         bounds = [list(search.bounds) for search in self.searches]
         bests = [search.incumbent.best for search in self.searches]
-        bests = [best._replace(solution=problem.tidied(best.solution)) for problem, best in zip(self.problems, bests, strict=True)]
+        bests = [
+            best._replace(solution=problem.tidied(best.solution))
+            for problem, best in zip(self.problems, bests, strict=True)
+        ]
         improvements = sum((Counter(dict(search.incumbent.improvements)) for search in self.searches), Counter[str]())
-        details = {"improvements": dict(improvements), "rounds": sum(search.rounds for search in self.searches)}
-        return _plan(self.instance, self.problems, bests, bounds, replace(self.origin, stopped=self.clock.stopped, details=details))
+        origin = self.origin()
+        details = {
+            **origin.details,
+            "improvements": dict(improvements),
+            "rounds": sum(search.rounds for search in self.searches),
+        }
+        return _plan(
+            self.instance, self.problems, bests, bounds, replace(origin, stopped=self.clock.stopped, details=details)
+        )
 
     @property
     def objectives(self) -> list[tuple[float, int, int]]:
@@ -113,7 +129,7 @@ class _Run:
 
 
 def solve_by_search(
-    instance: Instance, settings: Settings, origin: Origin, clock: Clock, progress: bool | None,
+    instance: Instance, settings: Settings, origin: Callable[[], Origin], clock: Clock, progress: bool | None,
     on_plan: Callable[[Plan], None] | None,
 ) -> Plan:  # fmt: skip
     require_stock_for_each_part(instance)
@@ -130,7 +146,12 @@ def solve_by_search(
                 on_plan(run.plan())
 
         with Progress(run.describe, progress) as line:
-            clock.on_tick = lambda: (line.tick(), report()) and None
+
+            def tick() -> None:
+                line.tick()
+                report()
+
+            clock.on_tick = tick
             try:
                 report()
                 # Laying out and checking the plan takes time too.
@@ -139,9 +160,11 @@ def solve_by_search(
                 run_in_threads([run.take_turns], clock, 1)
             except KeyboardInterrupt:
                 clock.stop("interrupt")
+            except BackendError as failure:
+                with suppress(NoPlanError):
+                    plan = run.plan()
+                    failure.plan = replace(plan, origin=replace(plan.origin, stopped="failure"))
+                raise
         plan = run.plan()
         report()
     return plan
-
-
-SECONDS_TO_CHECK_A_PART = 50e-6

@@ -15,7 +15,9 @@ def best_steps(job: Job, index: int, left: Ints, worth: Floats, weights: Floats,
     frame, shapes = job.frames[index], job.shapes[index]
     shapes = shapes[left[shapes[:, 0]] > 0]
     cut, money = float(weights @ job.cut_weights), float(weights @ job.stock_weights) * frame.price
-    steps = _search(shapes, left.copy(), worth[shapes[:, 0]] - cut, frame.breadth, not frame.trimmed, cut, money, most, allowance)
+    steps = _search(
+        shapes, left.copy(), worth[shapes[:, 0]] - cut, frame.breadth, not frame.trimmed, cut, money, most, allowance
+    )
     listed = steps[:, FIRST:][np.arange(MOST_PARTS) < steps[:, SIZE, None]]
 
     def column(step: int) -> Column:

@@ -124,7 +124,10 @@ def _sort_loose(table: Table, hand: Hand, urgency: Floats) -> None:
 def _best_row(table: Table, hand: Hand, goal: Goal, piece: int, longest: int) -> tuple[float, int, int, int]:
     best = (np.inf, -1, -1, 0)
     for sheet in range(len(table.sheets)):
-        if not 0 < table.sheets[sheet, t.SIZE] < table.cells.shape[1] or table.spare[sheet] < table.areas[piece] * 0.999:
+        if (
+            not 0 < table.sheets[sheet, t.SIZE] < table.cells.shape[1]
+            or table.spare[sheet] < table.areas[piece] * 0.999
+        ):
             continue
         frame, rows = table.sheets[sheet, t.FRAME], table.rows[sheet]
         on_roll = table.frames[frame, t.LENGTH] == OPEN
@@ -143,7 +146,9 @@ def _best_row(table: Table, hand: Hand, goal: Goal, piece: int, longest: int) ->
                 if goal.cut:
                     score += goal.cut * t.added_cuts(table, sheet, row, along, across)
                 if on_roll and level < 3:
-                    overhang = across - rows[row, t.WIDEST] if level == 1 else along + rows[row, t.SUM] - rows[row, t.EXTENT]
+                    overhang = (
+                        across - rows[row, t.WIDEST] if level == 1 else along + rows[row, t.SUM] - rows[row, t.EXTENT]
+                    )
                     score += goal.stock * table.prices[frame] * max(0, overhang)
                 if score < best[0] and uniform(hand) > BLINK:
                     best = (score, sheet, row, turned)
@@ -171,7 +176,9 @@ def _best_frame(table: Table, hand: Hand, goal: Goal, piece: int, money: float, 
 
 
 @kernel
-def recreate(table: Table, hand: Hand, goal: Goal, urgency: Floats, tolerated: float, stocks: Ints, longest: int) -> bool:
+def recreate(
+    table: Table, hand: Hand, goal: Goal, urgency: Floats, tolerated: float, stocks: Ints, longest: int
+) -> bool:
     """Put the loose parts back. Gives up, with False, once those that stay loose are more urgent than `tolerated`."""
     money = goal.budget
     for stock in range(len(stocks)):

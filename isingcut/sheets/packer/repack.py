@@ -14,7 +14,7 @@ from isingcut.sheets.packer.moves import LOOSE, Goal, Hand
 from isingcut.sheets.packer.walk import Record, walk
 
 SEEN_SLOTS, SEEN_CELLS = 4096, 16
-P = dict(sq_ruin=5., sq_hot=.002, sq_cold=.002, sq_full=0.3, imp=.001, po_ruin=6., po_hot=.35, po_cold=.12, po_spoil=3., po_full=.5, po_stock=8.)
+IMPATIENCE = 0.001  # the share of its area by which a loose part's urgency grows with each move
 
 
 class Repacker:
@@ -28,7 +28,9 @@ class Repacker:
         frames = np.array([(f.length, f.breadth, f.trimmed, f.stock) for f in job.frames], np.int64)
         prices = np.array([frame.price for frame in job.frames], np.float64)
         sheets = min(size, len(patterns) + max(3, len(patterns) // 2) + len(loose))
-        self.table = table = t.new_table(job.stages, frames, prices, job.shape_table[:, self.parts].copy(), sheets, size)
+        self.table = table = t.new_table(
+            job.stages, frames, prices, job.shape_table[:, self.parts].copy(), sheets, size
+        )
         first = 0
         for sheet, pattern in enumerate(patterns):
             cells, pieces = np.array(pattern.cells), np.arange(first, first + len(pattern.cells))
@@ -43,11 +45,15 @@ class Repacker:
 
         counts, off_table = np.array([len(loose), 0]), np.roll(np.arange(size), -first)
         marks = (np.zeros_like(self.stocks), np.zeros(sheets, np.int64), np.zeros(sheets, np.int64))
-        self.hand = Hand(random.integers(0, 2**64, 1, np.uint64), counts, off_table, np.zeros(size), *marks, *like_table())
+        self.hand = Hand(
+            random.integers(0, 2**64, 1, np.uint64), counts, off_table, np.zeros(size), *marks, *like_table()
+        )
         weights = np.array([job.stock_weights, job.cut_weights], np.float64).T.copy()
         keys = random.integers(0, 2**64, len(job.demand), np.uint64)[self.parts]
         seen = (np.zeros(SEEN_SLOTS, np.uint64), np.empty((SEEN_SLOTS, SEEN_CELLS, 5), np.int64))
-        self.record = Record(weights, np.full(4, np.inf), *like_table(), keys, *seen, np.zeros((SEEN_SLOTS, 5), np.int64))
+        self.record = Record(
+            weights, np.full(4, np.inf), *like_table(), keys, *seen, np.zeros((SEEN_SLOTS, 5), np.int64)
+        )
         lengths = table.shapes[..., 0]
         self.urgency = table.areas.copy()
         self.longest = max([2 * int(lengths[lengths != OPEN].max()), *(f.length for f in job.frames if not f.is_roll)])
@@ -56,29 +62,46 @@ class Repacker:
 
     def _walk(self, goal: Goal, moves: int, stop: np.ndarray) -> int:
         before, urgency = np.empty_like(self.hand.loose), self.urgency
-        return int(walk(self.table, self.hand, self.record, goal, self.stocks, urgency, before, moves, self.longest, P['imp'], stop))
+        return int(
+            walk(
+                self.table,
+                self.hand,
+                self.record,
+                goal,
+                self.stocks,
+                urgency,
+                before,
+                moves,
+                self.longest,
+                IMPATIENCE,
+                stop,
+            )
+        )
 
     def squeeze(self, budget: float, moves: int, stop: np.ndarray) -> bool:
         """Try to place every part on stock that costs at most `budget`. Energies are in units of area."""
-        area = self.sheet_area
-        mean = self.table.areas.mean()
-        goal = Goal(area / self.sheet_price, 0.0, P['sq_full'] * mean, 0.1 / area, budget, P['sq_hot'] * mean, P['sq_cold'] * mean, P['sq_ruin'])
+        area, part = self.sheet_area, float(self.table.areas.mean())
+        goal = Goal(area / self.sheet_price, 0.0, 0.3 * part, 0.1 / area, budget, 0.002 * part, 0.002 * part, ruin=5.0)
         self._walk(goal, moves, stop)
         return not self.hand.counts[LOOSE]
 
     def polish(self, stock_in_cuts: float, budget: float, moves: int, stop: np.ndarray) -> None:
         """Lower the cuts, where one unit of stock cost is worth `stock_in_cuts`. Energies are in cuts."""
-        goal = Goal(stock_in_cuts, 1.0, P['po_full'], P['po_spoil'] / self.sheet_area**2, budget, P['po_hot'], P['po_cold'], P['po_ruin'])
+        goal = Goal(stock_in_cuts, 1.0, 0.5, 2 / self.sheet_area**2, budget, hot=0.45, cold=0.12, ruin=6.0)
         self._walk(goal, moves, stop)
 
     def _column(self, cells: Ints, sheet: Ints) -> Column:
         held = cells[: sheet[t.SIZE]]
-        listed = zip(self.parts[held[:, t.PIECE]].tolist(), held[:, t.TURNED].tolist(), held[:, t.STAGE].tolist(), strict=True)
+        listed = zip(
+            self.parts[held[:, t.PIECE]].tolist(), held[:, t.TURNED].tolist(), held[:, t.STAGE].tolist(), strict=True
+        )
         return self.job.column(Pattern(int(sheet[t.FRAME]), tuple(listed)), sheet[t.CUTS], sheet[t.TAKEN])
 
     def best(self) -> Solution:
         record = self.record
-        return Counter(self._column(record.cells[s], record.sheets[s]) for s in np.flatnonzero(record.sheets[:, t.SIZE]))
+        return Counter(
+            self._column(record.cells[s], record.sheets[s]) for s in np.flatnonzero(record.sheets[:, t.SIZE])
+        )
 
     def seen(self) -> Pool:
         """Every small sheet that a polishing move made, with the fewest cuts seen for its parts."""
@@ -89,5 +112,10 @@ class Repacker:
         for index in np.unique(sheets[:, t.FRAME]).tolist():
             own = sheets[:, t.FRAME] == index
             costs[own] = self.job.costs(self.job.frames[index], sheets[own, t.CUTS], sheets[own, t.TAKEN])
-        starts, stocks = np.concatenate([[0], np.cumsum(sheets[:, t.SIZE])]), self.table.frames[sheets[:, t.FRAME], t.STOCK]
-        return Pool(starts, self.parts[pieces], stocks, costs, lambda index: self._column(cells[slots[index]], sheets[index]))
+        starts, stocks = (
+            np.concatenate([[0], np.cumsum(sheets[:, t.SIZE])]),
+            self.table.frames[sheets[:, t.FRAME], t.STOCK],
+        )
+        return Pool(
+            starts, self.parts[pieces], stocks, costs, lambda index: self._column(cells[slots[index]], sheets[index])
+        )

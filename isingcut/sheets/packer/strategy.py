@@ -11,12 +11,13 @@ from isingcut.search.order import Solution
 from isingcut.search.problem import Offer, Visit
 from isingcut.sheets.job import Job, Pattern
 from isingcut.sheets.levels import level_solutions
-from isingcut.sheets.packer.repack import Repacker, P
+from isingcut.sheets.packer.repack import Repacker
 
 METHOD = "ruin and recreate"
 MOST_SQUEEZED, MOST_PIECES = 600, 3000
 SQUEEZE_MOVES, SQUEEZES_BEFORE_RESTART = 8000, 12
-P.update(lo=15,hi=50,per=150,select=1)
+POLISHED_PIECES, POLISH_MOVES_A_PIECE = (20, 60), 300
+DEAREST_SHEET_IN_CUTS = 10  # while polishing; the record of the best table goes by the true objective
 
 
 class _Squeeze:
@@ -34,8 +35,10 @@ class Strategy:
         self._on_sheets = not any(frame.is_roll for frame in job.frames)
         objective, cut_price = job.instance.objective, job.cut_weights[0]
         # What one unit of stock cost is worth in cuts, while polishing.
-        most = P['po_stock'] * (1 if self._on_sheets else 5) / typical_price
-        self._stock_in_cuts = 0.3 / typical_price if objective == "cuts" else min(most, 1 / cut_price if cut_price else most)
+        most = DEAREST_SHEET_IN_CUTS * (1 if self._on_sheets else 5) / typical_price
+        self._stock_in_cuts = (
+            0.3 / typical_price if objective == "cuts" else min(most, 1 / cut_price if cut_price else most)
+        )
         self._squeezing_pays = self._on_sheets and self._stock_in_cuts * typical_price > 1
 
     def offer(self, visit: Visit) -> Offer:
@@ -46,7 +49,11 @@ class Strategy:
         is_due = self._failures[visit.lane] < 3 or visit.round % 3 == 0
         if self._squeezing_pays and is_due and not visit.first_is_least:
             return self._squeeze(visit, missing)
-        if (self.job.demand > 1).any() and self._on_sheets and visit.random.random() < (0.5 if self.order.setup else 0.2):
+        if (
+            (self.job.demand > 1).any()
+            and self._on_sheets
+            and visit.random.random() < (0.5 if self.order.setup else 0.2)
+        ):
             return self._fold(visit)
         return self._polish(visit)
 
@@ -63,18 +70,19 @@ class Strategy:
 
     def _polished(self, packer: Repacker, freed: Solution, visit: Visit) -> Solution:
         keeps_stock = self.job.instance.objective == "material" and self._on_sheets
-        moves = min(P['per'] * len(packer.parts), 2 * SQUEEZE_MOVES)
+        moves = min(POLISH_MOVES_A_PIECE * len(packer.parts), 3 * SQUEEZE_MOVES)
         packer.polish(self._stock_in_cuts, self._price(freed) if keeps_stock else math.inf, moves, visit.stop)
         return packer.best()
 
     def _polish(self, visit: Visit) -> Offer:
         largest = max(len(column.items) for column in visit.solution)
-        freed = visit.neighbours.free(visit, int(visit.random.integers(P['lo'], max(P['hi'], 3 * largest))))
+        least, most = POLISHED_PIECES
+        freed = visit.neighbours.free(visit, int(visit.random.integers(least, max(most, 3 * largest))))
         packer = self._packer(visit, freed)
         if packer is None:
             return Offer(freed)
         answer = self._polished(packer, freed, visit)
-        return Offer(freed, packer.seen() if answer.total() > 2 and P['select'] else None, answer=answer, method=METHOD)
+        return Offer(freed, packer.seen() if answer.total() > 2 else None, answer=answer, method=METHOD)
 
     def _squeeze(self, visit: Visit, missing: Ints) -> Offer:
         attempt = self._squeezes.get(visit.lane)
@@ -115,7 +123,12 @@ class Strategy:
         freed = Counter({columns[index]: visit.solution[columns[index]] for index in chosen.tolist()})
         parts, sheets = self.order.demand - self.order.missing(freed), freed.total()
         common = int(np.gcd.reduce(parts))
-        runs = [math.gcd(common, sheets), common, sheets // int(random.integers(1, 4)), int(random.choice(parts[parts > 0]))]
+        runs = [
+            math.gcd(common, sheets),
+            common,
+            sheets // int(random.integers(1, 4)),
+            int(random.choice(parts[parts > 0])),
+        ]
         run = int(random.choice([run for run in runs if 1 < run <= sheets] or [1]))
         answer, kept = Counter[Column](), visit.solution - freed
         for wanted, times in ((parts // run, run), (parts % run, 1)):
@@ -123,14 +136,20 @@ class Strategy:
                 continue
             if wanted.sum() > MOST_SQUEEZED:
                 return Offer(freed)
-            start = min((found - kept for found in level_solutions(self.job, "bfdh", kept, wanted)), key=self.order.cost)
+            start = min(
+                (found - kept for found in level_solutions(self.job, "bfdh", kept, wanted)), key=self.order.cost
+            )
             if (self.order.demand - self.order.missing(start) != wanted).any():
                 return Offer(freed)
-            packer = Repacker(self.job, start, np.zeros(0, np.int64), self.order.room(kept), int(random.integers(2**31)))
+            packer = Repacker(
+                self.job, start, np.zeros(0, np.int64), self.order.room(kept), int(random.integers(2**31))
+            )
             while self._squeezing_pays and packer.squeeze(self._price(start) - 1, SQUEEZE_MOVES // 16, visit.stop):
                 start = packer.best()
                 if not self._price(start):
                     break
-            packer = Repacker(self.job, start, np.zeros(0, np.int64), self.order.room(kept), int(random.integers(2**31)))
+            packer = Repacker(
+                self.job, start, np.zeros(0, np.int64), self.order.room(kept), int(random.integers(2**31))
+            )
             answer.update({column: n * times for column, n in self._polished(packer, start, visit).items()})
         return Offer(freed, answer=answer, method=METHOD)

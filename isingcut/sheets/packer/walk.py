@@ -7,7 +7,18 @@ import numpy as np
 from isingcut.search.columns import Floats, Ints
 from isingcut.sheets.counting import OPEN
 from isingcut.sheets.packer import table as t
-from isingcut.sheets.packer.moves import LOOSE, TOUCHED, Goal, Hand, copy_sheet, recreate, ruin, settle, take_off, uniform
+from isingcut.sheets.packer.moves import (
+    LOOSE,
+    TOUCHED,
+    Goal,
+    Hand,
+    copy_sheet,
+    recreate,
+    ruin,
+    settle,
+    take_off,
+    uniform,
+)
 from isingcut.sheets.packer.table import Table, inlined, kernel
 
 LEFT_OVER, FIRST, SECOND, UNEVENNESS = range(4)  # of `Record.score`

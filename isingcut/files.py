@@ -25,14 +25,15 @@ def as_path(path: object) -> Path:
     return Path(path)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            content = b"" if size > most else file.read(size + 1 if size else most + 1)
     except OSError as failure:
         raise InputError(f"cannot be read: {failure.strerror}") from None
-    if len(content) > MAX_BYTES:
-        raise InputError(f"the file is over the limit of {MAX_BYTES // 10**6} MB")
+    if max(size, len(content)) > most:
+        raise InputError(f"the file is over the limit of {most // 10**6} MB")
     return content
 
 

@@ -1,0 +1,62 @@
+"""What the benchmarks share: the published instances, the independent checker, and plain tables."""
+
+import csv
+import importlib.util
+import json
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import isingcut
+from isingcut.formats import exact_json
+from isingcut.formats.plan_json import plan_document
+
+Key = tuple[int, int]  # class, and instance from 1
+ALL: list[Key] = [(problem_class, index) for problem_class in range(1, 11) for index in range(1, 51)]
+FIRST_OF_EACH_SIZE: list[Key] = [key for key in ALL if key[1] % 10 == 1]
+
+
+def data() -> Path:
+    if not os.environ.get("ISINGCUT_DATA"):
+        sys.exit("set ISINGCUT_DATA to the folder that holds 2bp/ and reference/")
+    return Path(os.environ["ISINGCUT_DATA"])
+
+
+def published(key: Key, **options: Any) -> isingcut.Instance:
+    return isingcut.load(data() / "2bp" / f"Class_{key[0]:02}.2bp", index=key[1], **options)
+
+
+@cache
+def reference_values() -> dict[Key, dict[str, int]]:
+    with (data() / "reference" / "class.csv").open() as file:
+        rows = [{name: int(value) for name, value in row.items()} for row in csv.DictReader(file)]
+    return {(row["class"], (row["instance"] - 1) % 50 + 1): row for row in rows}
+
+
+@cache
+def _checker() -> Any:
+    spec = importlib.util.spec_from_file_location("check_plan", data().parent / "check_plan.py")
+    assert spec and spec.loader
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def checked(plan: isingcut.Plan) -> dict[str, Any]:
+    """The plan's figures as check_plan.py, beside the data folder, recounts them. It raises at any fault."""
+    document = json.loads(exact_json.dump(plan_document(plan)), parse_float=Fraction)
+    return dict(_checker().check(document["job"], document))
+
+
+def show(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print("| " + " | ".join(headings) + " |\n|" + "---|" * len(headings))
+    for row in rows:
+        print(
+            "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row) + " |",
+            flush=True,
+        )
+    print()

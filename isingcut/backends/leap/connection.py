@@ -1,0 +1,113 @@
+"""The Ocean client, with its failures put in plain words and the API token kept out of every one."""
+
+import logging
+import re
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any
+
+import dimod
+from dwave.cloud import exceptions as cloud
+from dwave.cloud.api import exceptions as api
+
+from isingcut.errors import BackendError, IsingcutError
+from isingcut.running import POLL_SECONDS, Clock
+
+KEYWORDS = ("solver", "profile", "config_file")
+_TOKEN_FIELD = re.compile(r"""(token['"]?\s*[:=]\s*['"]?)[^'",\s})]+""", re.IGNORECASE)
+_tokens = set[str]()
+
+# In order: the first kind that matches gives the cause and the mend.
+_EXPLANATIONS: tuple[tuple[Any, str], ...] = (
+    ((cloud.SolverAuthenticationError, api.ResourceAuthenticationError), "Leap refused the API token: check it with `dwave ping`"),
+    (cloud.SolverNotFoundError, "Leap has no such solver for this account: `dwave solvers` lists them"),
+    (cloud.PollingTimeout, "polling for the result timed out, though the problem may still run"),
+    ((cloud.CanceledFutureError, CancelledError), "the problem was cancelled on Leap"),
+    (cloud.SolverOfflineError, "the solver is offline: try later, or name another"),
+    (cloud.SolverFailureError, "the solver failed on the problem"),
+    ((api.RequestTimeout, cloud.RequestTimeout, OSError), "cannot reach Leap: check the network and the endpoint in your Ocean configuration"),
+    (cloud.ProblemUploadError, "the problem could not be uploaded"),
+    ((api.ResourceNotFoundError, cloud.ProblemNotFoundError), "Leap does not know that problem or address"),
+)  # fmt: skip
+
+
+def scrubbed(text: str) -> str:
+    for token in _tokens:
+        text = text.replace(token, "***")
+    return _TOKEN_FIELD.sub(r"\1***", text)
+
+
+class _Scrub(logging.Filter):
+    def filter(self, record: logging.LogRecord) -> bool:
+        record.msg, record.args = scrubbed(record.getMessage()), None
+        return True
+
+
+_SCRUB = _Scrub()
+
+
+def _explain(failure: Exception) -> str:
+    detail = " ".join(str(failure).split())[:300]
+    if isinstance(failure, ValueError) and "token" in detail.lower():
+        return "no D-Wave API token is configured: run `dwave setup --auth`, or set DWAVE_API_TOKEN"
+    if getattr(failure, "error_code", None) == 429 or "429" in detail or "too many requests" in detail.lower():
+        return f"Leap is limiting this account's requests (HTTP 429): wait, and try again ({detail})"
+    cause = next((text for kinds, text in _EXPLANATIONS if isinstance(failure, kinds)), "Leap refused the request")
+    return f"{cause} ({detail})" if detail else cause
+
+
+@contextmanager
+def explained(note: Callable[[], str] = str) -> Iterator[None]:
+    """Around every call to the client. The original exception is dropped, since it may hold the token."""
+    message = None
+    try:
+        yield
+    except IsingcutError:
+        raise
+    except Exception as failure:
+        message = scrubbed(_explain(failure)) + note()
+    if message is not None:
+        raise BackendError(message) from None
+
+
+def connect(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
+    """A sampler or client from the user's ordinary Ocean configuration."""
+    from dwave.cloud.config import load_config
+
+    # At its debug level, Ocean logs the configuration whole.
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith("dwave.cloud"):
+            logging.getLogger(name).addFilter(_SCRUB)
+    options = {name: parameters[name] for name in KEYWORDS if parameters.get(name) is not None}
+    with explained():
+        if token := load_config(**{name: value for name, value in options.items() if name != "solver"}).get("token"):
+            _tokens.add(token)
+        return factory(**options)
+
+
+def problem_id(future: Any, clock: Clock) -> str | None:
+    """As soon as Leap has given one, or None if it refused the problem. Ctrl-C waits: the id is the receipt."""
+    while future.id is None and not future.done():
+        try:
+            future.wait(POLL_SECONDS / 5)
+        except KeyboardInterrupt:
+            if clock.stopped == "interrupt":
+                raise
+            clock.stop("interrupt")
+    return None if future.id is None else str(future.id)
+
+
+def outcome(future: Any, clock: Clock) -> dimod.SampleSet | None:
+    """The samples, or None if the clock is up first."""
+    try:
+        while not future.wait(POLL_SECONDS):
+            clock.tick()
+            if clock.is_up():
+                return None
+    except KeyboardInterrupt:
+        clock.stop("interrupt")
+        return None
+    samples = future.sampleset
+    samples.resolve()
+    return samples

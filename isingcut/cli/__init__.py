@@ -1,0 +1,29 @@
+"""The command line. Exit status: 0 done, 1 no plan found or backend failed, 2 bad input or usage."""
+
+import sys
+
+import typer
+
+from isingcut.errors import InputError, IsingcutError
+
+
+def run(app: typer.Typer, name: str) -> None:
+    """An expected failure is one message, with no traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a part's name must not stop a console that cannot show it
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name=name)
+    except IsingcutError as failure:
+        print(f"error: {failure}", file=sys.stderr)
+        sys.exit(2 if isinstance(failure, InputError) else 1)
+    except MemoryError:
+        print("error: out of memory: try a smaller job, or fewer reads or spins", file=sys.stderr)
+        sys.exit(1)
+
+
+def main() -> None:
+    from isingcut.cli import commands, research  # noqa: F401 (they register their commands)
+    from isingcut.cli.shared import app
+
+    run(app, "isingcut")

@@ -1,0 +1,110 @@
+"""The commands for planning. Each loads the libraries that it needs only when it runs."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import isingcut
+from isingcut.cli.job_options import JobOptions, refuse_overwriting, takes_job
+from isingcut.cli.shared import Backend, Outputs, Seed, app, backend_parameters, check_outputs, write_outputs
+from isingcut.errors import BackendError, InputError
+
+if TYPE_CHECKING:
+    from isingcut.sheets.instance import Instance
+    from isingcut.sheets.plan import Plan
+
+PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's JSON file.")]
+OtherJob = Annotated[Path | None, typer.Option(metavar="FILE", help="Its job, in place of the one that it holds.")]
+
+
+@app.command()
+@takes_job
+def solve(
+    options: JobOptions,
+    out: Outputs = None,
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds; it stops sooner if it can.")] = 10,
+    seed: Seed = None,
+    backend: Backend = "replica",
+    method: Annotated[str, typer.Option(metavar="NAME", help="anneal, greedy, cpsat, nfdh, ffdh or bfdh.")] = "anneal",
+    threads: Annotated[int | None, typer.Option(metavar="N", help="By default, every core.")] = None,
+    max_rounds: Annotated[int | None, typer.Option(metavar="N", help="Stop after this much search.")] = None,
+    max_spins: Annotated[int | None, typer.Option(metavar="N", help="The largest model for the backend.")] = None,
+    solver: Annotated[str | None, typer.Option(metavar="NAME", help="A solver on Leap.")] = None,
+    max_qpu_seconds: Annotated[float | None, typer.Option(metavar="S", help="A cap on QPU time; 2 by default.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what Leap would be asked, and stop.")] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
+) -> None:
+    """Find a plan for a job, check it, and write it. Ctrl-C keeps the best plan so far."""
+    instance = options.load()
+    check_outputs(out or [], options.inputs)
+    parameters = backend_parameters(solver=solver, max_qpu_seconds=max_qpu_seconds, dry_run=dry_run)
+    if dry_run:
+        _rehearse(instance, backend, max_spins, parameters)
+        return
+    try:
+        plan = isingcut.solve(
+            instance, time_limit, seed=seed, backend=backend, method=method, num_threads=threads,
+            max_rounds=max_rounds, max_spins=max_spins, progress=not quiet, **parameters,
+        )  # fmt: skip
+    except BackendError as failure:
+        if failure.plan is not None:
+            print(failure.plan.summary())
+            write_outputs(failure.plan, out or [])
+        raise
+    print(plan.summary())
+    write_outputs(plan, out or [])
+
+
+def _rehearse(instance: "Instance", backend: str, max_spins: int | None, parameters: dict[str, Any]) -> None:
+    """One model of the size that the search would send."""
+    from isingcut import backends
+
+    chosen = backends.choose(backend)
+    chosen.check(parameters)
+    model = isingcut.build(
+        instance, max_spins=max_spins or chosen.neighbourhood_spins, margin=chosen.neighbourhood_margin
+    )
+    model.sample(backend, num_reads=chosen.quick.get("num_reads"), **parameters)
+    cap = {**chosen.quick, **parameters}.get("max_qpu_seconds")
+    print(
+        "solve sends one such model for each neighbourhood" + (f", up to {cap:g} s of QPU time in all" if cap else "")
+    )
+
+
+@app.command()
+@takes_job
+def convert(
+    options: JobOptions,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The job JSON to write.")] = None,
+) -> None:
+    """Show what was understood of any input, and write it as job JSON."""
+    from isingcut.cli.listing import describe_job
+
+    instance = options.load()
+    refuse_overwriting([out] if out else [], options.inputs)
+    print(describe_job(instance))
+    if out:
+        instance.save(out)
+        print(f"wrote {out}")
+
+
+def _read_plan(plan: Path, job: Path | None) -> "Plan":
+    from isingcut.formats.plan_json import read_plan
+
+    return read_plan(plan, isingcut.load(job) if job else None)
+
+
+@app.command()
+def check(plan: PlanFile, job: OtherJob = None) -> None:
+    """Replay a plan's cuts against its job."""
+    print(f"valid: {_read_plan(plan, job).summary()}")
+
+
+@app.command()
+def draw(plan: PlanFile, out: Outputs = None, job: OtherJob = None) -> None:
+    """Write a saved plan in other formats."""
+    if not out:
+        raise InputError("draw needs a file to write, such as --out plan.pdf")
+    check_outputs(out, [plan, *([job] if job else [])])
+    write_outputs(_read_plan(plan, job), out)

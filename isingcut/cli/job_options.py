@@ -1,0 +1,77 @@
+"""The options that say how to read a job. Every command that takes a job has them all."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from isingcut.errors import InputError
+
+if TYPE_CHECKING:
+    from isingcut.sheets.instance import Instance
+
+
+def _job(text: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="The job", show_default=False)
+
+
+def _file(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Reading the file", show_default=False)
+
+
+@dataclass
+class JobOptions:
+    job: Annotated[Path, typer.Argument(metavar="JOB", help="Job JSON, a plan's JSON, or a .2bp file.")]
+    stock: Annotated[list[str] | None, _job("Stock, such as 2440x1220. May be repeated.", "WxH")] = None
+    kerf: Annotated[str | None, _job("The width that a cut removes.", "K")] = None
+    trim: Annotated[str | None, _job("The unusable margin round every stock.", "T")] = None
+    objective: Annotated[str | None, _job("cuts, material or cost.", "NAME")] = None
+    stages: Annotated[str | None, _job("2, 3 or any.", "N")] = None
+    first_cut: Annotated[str | None, _job("y, x or any.", "AXIS")] = None
+    rotate: Annotated[bool | None, _job("Let every part turn, or none.", None, "--rotate/--no-rotate")] = None
+    cut_cost: Annotated[str | None, _job("The price of a cut, for the objective cost.", "PRICE")] = None
+    setup_cost: Annotated[str | None, _job("The price of a layout, for the objective cost.", "PRICE")] = None
+    roll: Annotated[bool, _job("Treat the stock as a roll of open length.", None, "--roll")] = False
+    index: Annotated[int | None, _file("The instance of a .2bp file, from 1.", "N")] = None
+    first_column: Annotated[str | None, _file("What a .2bp file's sizes start with: height or width.", "SIDE")] = None
+    encoding: Annotated[str | None, _file("The text encoding, such as cp1250.", "NAME")] = None
+
+    def load(self) -> "Instance":
+        from isingcut.formats.inputs import load
+
+        given = {name: value for name, value in vars(self).items() if value is not None and name != "job"}
+        if self.stages is not None:
+            if self.stages not in ("2", "3", "any"):
+                raise InputError(f"--stages must be 2, 3 or any, not {self.stages!r}")
+            given["stages"] = None if self.stages == "any" else int(self.stages)
+        return load(self.job, **given)
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [self.job, *map(Path, self.stock or ())]
+
+
+def takes_job(command: Callable[..., None]) -> Callable[..., None]:
+    """Show the fields of the command's first argument, a JobOptions, as its own options."""
+    shared = inspect.signature(JobOptions).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        command(JobOptions(**{name: arguments.pop(name) for name in shared}), **arguments)
+
+    every = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in (*shared.values(), *own)]
+    wrapper.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in every}
+    return wrapper
+
+
+def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    existing = [path for path in inputs if path.exists()]
+    for output in outputs:
+        if output.exists() and any(output.samefile(path) for path in existing):
+            raise InputError(f"{output} is an input of this command: choose another name for the output")

@@ -1,0 +1,61 @@
+"""The application, and what its commands have in common."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import isingcut
+from isingcut.cli.job_options import refuse_overwriting
+from isingcut.errors import InputError
+
+if TYPE_CHECKING:
+    from isingcut.sheets.plan import Plan
+
+app = typer.Typer(
+    help="Cutting plans by annealing.", add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
+Outputs = Annotated[
+    list[Path] | None, typer.Option("--out", metavar="FILE", help="A file to write, by suffix. May be repeated.")
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="By default a fresh one, which is reported.")]
+Backend = Annotated[str, typer.Option(metavar="NAME", help="replica, neal, tabu, qbsolv, dwave, leap or leap-cqm.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"isingcut {isingcut.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show it.")] = False,
+) -> None:
+    pass
+
+
+def check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
+    from isingcut.formats.outputs import plan_writer
+
+    refuse_overwriting(outputs, inputs)
+    for path in outputs:
+        plan_writer(path)
+
+
+def write_outputs(plan: "Plan", outputs: list[Path]) -> None:
+    """One that fails does not cost the user the others."""
+    failures = []
+    for path in outputs:
+        try:
+            plan.save(path)
+            print(f"wrote {path}")
+        except InputError as failure:
+            failures.append(str(failure))
+    if failures:
+        raise InputError("; ".join(failures))
+
+
+def backend_parameters(**options: Any) -> dict[str, Any]:
+    """Only those that were given, since a backend refuses what it does not know."""
+    return {name: value for name, value in options.items() if value is not None and value is not False}

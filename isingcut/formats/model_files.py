@@ -1,0 +1,177 @@
+"""A model as a dimod file, a qbsolv .qubo or an LP file, each with a map that turns its samples back into plans.
+
+Text files number the variables from 0 in the map's order, and are always over zeros and ones.
+"""
+
+import hashlib
+import io
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import dimod
+import numpy as np
+
+from isingcut.errors import InputError
+from isingcut.files import as_path, decode, read_bytes, require_writable, write_atomically
+from isingcut.formats import exact_json
+from isingcut.formats.job_json import job_document, job_fields
+from isingcut.qubo.algebra import Arrays
+from isingcut.qubo.encoding import Spin
+from isingcut.qubo.model import Model
+from isingcut.qubo.terms import Term
+from isingcut.sheets.instance import Instance
+from isingcut.sheets.plan import Plan
+from isingcut.sheets.stored import stored_model
+
+FORMAT, VERSION = "isingcut-model", 1
+MAP_SUFFIX = ".map.json"
+LARGEST_MODEL_BYTES = 2 * 10**9
+Bqm = dimod.BinaryQuadraticModel
+
+
+def _entries(bqm: Bqm) -> tuple[list[float], list[tuple[int, int, float]], float]:
+    binary = bqm.change_vartype(dimod.BINARY, inplace=False)
+    linear, (rows, columns, values), offset = binary.to_numpy_vectors(sort_labels=False, sort_indices=True)
+    pairs = zip(np.minimum(rows, columns).tolist(), np.maximum(rows, columns).tolist(), values.tolist(), strict=True)
+    return linear.tolist(), [pair for pair in pairs if pair[2]], float(offset)
+
+
+def _as_dimod(bqm: Bqm) -> bytes:
+    with bqm.to_file() as file:
+        return bytes(file.read())
+
+
+def _as_qubo(bqm: Bqm) -> bytes:
+    linear, pairs, offset = _entries(bqm)
+    lines = [f"c offset {offset!r}", f"p qubo 0 {len(linear)} {len(linear)} {len(pairs)}"]
+    lines += [f"{spin} {spin} {bias!r}" for spin, bias in enumerate(linear)] + [f"{a} {b} {v!r}" for a, b, v in pairs]
+    return "\n".join([*lines, ""]).encode()
+
+
+def _as_lp(bqm: Bqm) -> bytes:
+    numbered = bqm.change_vartype(dimod.BINARY, inplace=False)
+    numbered.relabel_variables({label: f"x{index}" for index, label in enumerate(bqm.variables)})
+    return str(dimod.lp.dumps(dimod.ConstrainedQuadraticModel.from_bqm(numbered))).encode()
+
+
+def _from_qubo(content: bytes, size: int) -> Bqm:
+    lines = [line.split() for line in content.decode().splitlines()]
+    bqm = Bqm(size, dimod.BINARY, offset=float(lines[0][2]))
+    bqm.add_linear_from((int(a), float(value)) for a, b, value in lines[2:] if a == b)
+    bqm.add_quadratic_from((int(a), int(b), float(value)) for a, b, value in lines[2:] if a != b)
+    return bqm
+
+
+def _from_lp(content: bytes, size: int) -> Bqm:
+    objective = dimod.lp.loads(content.decode()).objective
+    bqm = Bqm(size, dimod.BINARY, offset=objective.offset)
+    bqm.add_linear_from((int(name[1:]), value) for name, value in objective.linear.items())
+    bqm.add_quadratic_from((int(a[1:]), int(b[1:]), value) for (a, b), value in objective.quadratic.items())
+    return bqm
+
+
+KINDS: dict[str, tuple[Callable[[Bqm], bytes], Callable[[bytes, int], Bqm]]] = {
+    ".bqm": (_as_dimod, lambda content, _: Bqm.from_file(io.BytesIO(content))),
+    ".qubo": (_as_qubo, _from_qubo),
+    ".lp": (_as_lp, _from_lp),
+}
+
+
+def map_path(path: Path) -> Path:
+    """The map beside a model's file, after every check that can be made before there is a model."""
+    if path.suffix.lower() not in KINDS:
+        raise InputError(f"{path}: a model's file must end in one of {', '.join(KINDS)}")
+    return path.with_name(path.name + MAP_SUFFIX)
+
+
+def _constraint_document(term: Term, column: dict[str, int]) -> dict[str, Any]:
+    places = []
+    for place, polynomial in term._places.items():
+        arrays = polynomial.arrays()
+        at = [column[label] for label in arrays.labels]
+        pairs = zip(arrays.rows.tolist(), arrays.columns.tolist(), arrays.couplings.tolist(), strict=True)
+        entries = [[spin, spin, bias] for spin, bias in zip(at, arrays.linear.tolist(), strict=True)]
+        places.append(
+            {
+                "place": str(place),
+                "offset": arrays.offset,
+                "entries": entries + [[at[a], at[b], v] for a, b, v in pairs],
+            }
+        )
+    return {"name": term.name, "places": places}
+
+
+def _constraint(document: dict[str, Any], labels: list[str]) -> Term:
+    places = {}
+    for place in document["places"]:
+        rows, columns, values = np.array(place["entries"], np.float64).reshape(-1, 3).T
+        raw = Arrays(
+            labels,
+            np.zeros(len(labels)),
+            rows.astype(np.int64),
+            columns.astype(np.int64),
+            values,
+            float(place["offset"]),
+        )
+        places[place["place"]] = Arrays.sum([raw])
+    return Term.constraint(document["name"], places, weight=0.0)  # its penalty is in the stored energy already
+
+
+def save_model(model: Model[Any], path: str | Path) -> None:
+    file = as_path(path)
+    beside, suffix = map_path(file), file.suffix.lower()
+    require_writable(file)
+    content, encoding = KINDS[suffix][0](model.bqm), model._source.encoding
+    bqm = model.bqm if suffix == ".bqm" else model.bqm.change_vartype(dimod.BINARY, inplace=False)
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "formulation": model.formulation,
+        "sha256": hashlib.sha256(content).hexdigest(),
+        "vartype": bqm.vartype.name,
+        "offset": float(bqm.offset),
+        "beta_range": model.beta_range,
+        "weights": {name: term.weight for name, term in model.terms.items()},
+        "ranked_by_energy": model._has_added_objective,
+        "variables": [
+            {"index": n, "label": s.label, "role": s.role, **s.about} for n, s in enumerate(model.spins.values())
+        ],
+        "fixed": list(getattr(encoding, "fixed", ())),
+        "constraints": [_constraint_document(term, model._column) for term in model._added_constraints],
+    }
+    # The job's lengths are exact decimals, and its few lines come first, where a reader can see them.
+    text = exact_json.dump({"job": job_document(encoding.job)}).removesuffix("\n}")
+    write_atomically(beside, f"{text},\n {json.dumps(document, ensure_ascii=False)[1:]}\n")
+    write_atomically(file, content)
+
+
+def load_model(path: str | Path) -> Model[Plan]:
+    file = as_path(path)
+    file = file.with_name(file.name.removesuffix(MAP_SUFFIX))
+    beside, reading = map_path(file), file
+    try:
+        content = read_bytes(file, LARGEST_MODEL_BYTES)
+        reading = beside
+        document = exact_json.parse(decode(read_bytes(beside, LARGEST_MODEL_BYTES)))
+        exact_json.require_version(document, FORMAT, VERSION)
+        if document["sha256"] != hashlib.sha256(content).hexdigest():
+            raise InputError(f"it is not the map of {file.name}, or that file was changed: export both again")
+        spins = [
+            Spin(entry["label"], entry["role"], {k: v for k, v in entry.items() if k not in ("index", "label", "role")})
+            for entry in document["variables"]
+        ]
+        bqm, job = KINDS[file.suffix.lower()][1](content, len(spins)), Instance(**job_fields(document["job"]))
+        model = stored_model(job, document["formulation"], spins, document["fixed"], bqm)
+        betas = document["beta_range"] and (float(document["beta_range"][0]), float(document["beta_range"][1]))
+        source = replace(model._source, beta_range=betas, ranked_by_energy=bool(document["ranked_by_energy"]))
+        labels = [spin.label for spin in spins]
+        return Model(
+            source, (*source.terms, *(_constraint(one, labels) for one in document["constraints"])), model.vartype
+        )
+    except InputError as failure:
+        raise InputError(f"{reading}: {failure}") from None
+    except (LookupError, TypeError, ValueError) as failure:
+        raise InputError(f"{reading} is damaged: {type(failure).__name__} {failure}") from None
