@@ -37,7 +37,7 @@ def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
     return content
 
 
-def _marked_encoding(content: bytes) -> str | None:
+def marked_encoding(content: bytes) -> str | None:
     for mark, encoding in MARKS:
         if content.startswith(mark):
             return encoding
@@ -50,7 +50,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def decode(content: bytes, encoding: str | None = None) -> str:
     """The text, in the encoding given, else the one that the bytes mark, else UTF-8."""
-    chosen = encoding or _marked_encoding(content) or "utf-8"
+    chosen = encoding or marked_encoding(content) or "utf-8"
     try:
         return content.decode(chosen).lstrip("\ufeff")
     except LookupError:

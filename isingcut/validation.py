@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Integral
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, WithJsonSchema
 from pydantic_core import ErrorDetails
 
 from isingcut.errors import InputError
@@ -45,12 +45,16 @@ def _text(value: object) -> str:
     return text
 
 
-Size = Annotated[Decimal, BeforeValidator(_amount(zero_allowed=False))]
-Margin = Annotated[Decimal, BeforeValidator(_amount(zero_allowed=True))]
-Price = Annotated[Decimal, BeforeValidator(_amount(zero_allowed=True, largest=10**18))]
-Quantity = Annotated[int, BeforeValidator(_count(1))]
-Count = Annotated[int, BeforeValidator(_count(0))]
-Text = Annotated[str, BeforeValidator(_text)]
+def _schema(kind: str, **limits: int) -> WithJsonSchema:
+    return WithJsonSchema({"type": kind, **limits})
+
+
+Size = Annotated[Decimal, BeforeValidator(_amount(False)), _schema("number", exclusiveMinimum=0, maximum=LARGEST)]
+Margin = Annotated[Decimal, BeforeValidator(_amount(True)), _schema("number", minimum=0, maximum=LARGEST)]
+Price = Annotated[Decimal, BeforeValidator(_amount(True, largest=10**18)), _schema("number", minimum=0)]
+Quantity = Annotated[int, BeforeValidator(_count(1)), _schema("integer", minimum=1, maximum=LARGEST_COUNT)]
+Count = Annotated[int, BeforeValidator(_count(0)), _schema("integer", minimum=0, maximum=LARGEST_COUNT)]
+Text = Annotated[str, BeforeValidator(_text), _schema("string", minLength=1)]
 
 
 class Record(BaseModel):

@@ -1,5 +1,7 @@
 """The command line. Exit status: 0 done, 1 no plan found or backend failed, 2 bad input or usage."""
 
+import atexit
+import gc
 import sys
 
 import typer
@@ -12,6 +14,10 @@ def run(app: typer.Typer, name: str) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a part's name must not stop a console that cannot show it
             stream.reconfigure(errors="backslashreplace")
+    # The libraries make a great many objects that never die. Searching them for garbage, as they load and again at
+    # exit, would take longer than a small job.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name=name)
     except IsingcutError as failure:

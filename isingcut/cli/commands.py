@@ -1,5 +1,6 @@
 """The commands for planning. Each loads the libraries that it needs only when it runs."""
 
+import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -102,9 +103,27 @@ def check(plan: PlanFile, job: OtherJob = None) -> None:
 
 
 @app.command()
-def draw(plan: PlanFile, out: Outputs = None, job: OtherJob = None) -> None:
+def draw(
+    plan: PlanFile,
+    out: Outputs = None,
+    job: OtherJob = None,
+    min_offcut: Annotated[str | None, typer.Option(metavar="WxH", help="The smallest offcut worth keeping.")] = None,
+) -> None:
     """Write a saved plan in other formats."""
     if not out:
         raise InputError("draw needs a file to write, such as --out plan.pdf")
     check_outputs(out, [plan, *([job] if job else [])])
-    write_outputs(_read_plan(plan, job), out)
+    stored = _read_plan(plan, job)
+    if min_offcut:
+        stored = dataclasses.replace(stored, instance=isingcut.load(job or plan, min_offcut=min_offcut))
+    write_outputs(stored, out)
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a job file."""
+    import json
+
+    from isingcut.formats.job_json import job_schema
+
+    print(json.dumps(job_schema(), indent=1))

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from isingcut.drawing.scene import printable
 from isingcut.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,8 +27,10 @@ def _file(text: str, metavar: str | None = None) -> Any:
 
 @dataclass
 class JobOptions:
-    job: Annotated[Path, typer.Argument(metavar="JOB", help="Job JSON, a plan's JSON, or a .2bp file.")]
-    stock: Annotated[list[str] | None, _job("Stock, such as 2440x1220. May be repeated.", "WxH")] = None
+    job: Annotated[Path, typer.Argument(metavar="JOB", help="A cut list (CSV, XLSX, ODS), job JSON, or a .2bp file.")]
+    stock: Annotated[
+        list[str] | None, _job("A size, such as 2440x1220, or a stock list. May be repeated.", "WxH|FILE")
+    ] = None
     kerf: Annotated[str | None, _job("The width that a cut removes.", "K")] = None
     trim: Annotated[str | None, _job("The unusable margin round every stock.", "T")] = None
     objective: Annotated[str | None, _job("cuts, material or cost.", "NAME")] = None
@@ -35,20 +39,32 @@ class JobOptions:
     rotate: Annotated[bool | None, _job("Let every part turn, or none.", None, "--rotate/--no-rotate")] = None
     cut_cost: Annotated[str | None, _job("The price of a cut, for the objective cost.", "PRICE")] = None
     setup_cost: Annotated[str | None, _job("The price of a layout, for the objective cost.", "PRICE")] = None
+    min_offcut: Annotated[str | None, _job("The smallest offcut worth keeping.", "WxH")] = None
     roll: Annotated[bool, _job("Treat the stock as a roll of open length.", None, "--roll")] = False
     index: Annotated[int | None, _file("The instance of a .2bp file, from 1.", "N")] = None
     first_column: Annotated[str | None, _file("What a .2bp file's sizes start with: height or width.", "SIDE")] = None
     encoding: Annotated[str | None, _file("The text encoding, such as cp1250.", "NAME")] = None
+    units: Annotated[str | None, _file("Of sizes that name none, and of the output: mm, cm, m, in.", "UNIT")] = None
+    decimal: Annotated[str | None, _file("The decimal mark: . or ,", "MARK")] = None
+    column: Annotated[list[str] | None, _file("Such as length=2 or name=Label. May be repeated.", "ROLE=TITLE")] = None
+    worksheet: Annotated[str | None, _file("The worksheet that holds the list.", "NAME")] = None
 
     def load(self) -> "Instance":
-        from isingcut.formats.inputs import load
+        from isingcut.formats.inputs import read_job
 
         given = {name: value for name, value in vars(self).items() if value is not None and name != "job"}
         if self.stages is not None:
             if self.stages not in ("2", "3", "any"):
                 raise InputError(f"--stages must be 2, 3 or any, not {self.stages!r}")
             given["stages"] = None if self.stages == "any" else int(self.stages)
-        return load(self.job, **given)
+        if pairs := [text.partition("=") for text in given.pop("column", ())]:
+            if not all(title for _, _, title in pairs):
+                raise InputError("--column needs a role and a title or number, such as length=2")
+            given["columns"] = {role.strip().lower(): title for role, _, title in pairs}
+        instance, notes = read_job(self.job, given)
+        for note in notes:
+            print(f"note: {printable(note)}", file=sys.stderr)
+        return instance
 
     @property
     def inputs(self) -> list[Path]:

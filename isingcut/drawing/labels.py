@@ -83,7 +83,10 @@ class Badges:
         number, height = str(line.cut), BADGE_SIZE + 2.5
         width = max(height, text_width(number, BADGE_SIZE) + 3)
         best, least = None, width * height / 3  # a number that would hide more than this is left to the cut list
+        length = abs(line.x2 - line.x1) + abs(line.y2 - line.y1)
         for share in (0.5, 0.3, 0.7, 0.15, 0.85, 0.4, 0.6, 0.22, 0.78, 0.07, 0.93):
+            if share != 0.5 and min(share, 1 - share) * length < height:  # at a corner it could be either cut's
+                continue
             x, y = line.x1 + share * (line.x2 - line.x1), line.y1 + share * (line.y2 - line.y1)
             rect = Rect(x - width / 2, y - height / 2, width, height)
             if (hidden := self._hidden(rect)) < least:

@@ -5,10 +5,31 @@ from typing import Any
 from isingcut.errors import InputError
 from isingcut.formats.exact_json import require_version
 from isingcut.sheets.instance import Instance
+from isingcut.validation import MAX_PART_TYPES
 
 FORMAT, VERSION = "isingcut-job", 1
 # Null means something in these: a roll, and any number of stages.
 KEPT_NULLS = ("height", "stages")
+
+
+def require_few_parts(text: str) -> None:
+    """Before the text is parsed, which for a huge job would take seconds."""
+    if text.count('"width"') > 2 * MAX_PART_TYPES and '"layouts"' not in text:
+        raise InputError(f"the job is over the limit of {MAX_PART_TYPES:,} part types")
+
+
+def job_schema() -> dict[str, Any]:
+    schema = Instance.model_json_schema()
+    schema["properties"] |= {"$schema": {"type": "string"}, "format": {"const": FORMAT}, "version": {"const": VERSION}}
+    for name in ("stock", "parts"):
+        schema["properties"][name] |= {"minItems": 1, "maxItems": MAX_PART_TYPES}
+    for record in (schema, *schema["$defs"].values()):
+        record["description"] = record["description"].split(".")[0] + "."
+        for field in record["properties"].values():
+            field.pop("title", None)
+            if field.get("default") in ("0", ""):  # pydantic writes decimals as text, and a name is filled in
+                field.update({"default": 0}) if field["default"] else field.pop("default")
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "isingcut job"}
 
 
 def job_fields(document: dict[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,9 @@
-"""One door for every file that is written: the suffix picks the format."""
+"""One door for every file that is written: the name picks the format."""
 
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
+from typing import cast
 
 from isingcut.errors import InputError
 from isingcut.files import as_path, require_writable, write_atomically
@@ -11,6 +13,24 @@ from isingcut.formats.plan_json import plan_document
 from isingcut.sheets.instance import Instance
 from isingcut.sheets.plan import Plan
 
+Writer = Callable[[Plan], str | bytes]
+# By the name's ending; the first that matches. A writer's module loads when it is needed.
+WRITERS = {
+    ".json": "formats.outputs.plan_json",
+    ".svg": "formats.outputs.plan_svg",
+    ".png": "formats.outputs.plan_png",
+    ".pdf": "formats.outputs.plan_pdf",
+    ".html": "drawing.page.plan_html",
+    ".dxf": "formats.dxf.plan_dxf",
+    "offcuts.csv": "formats.csv_outputs.offcuts_csv",
+    "cuts.csv": "formats.csv_outputs.cuts_csv",
+    ".csv": "formats.csv_outputs.parts_csv",
+}
+
+
+def plan_json(plan: Plan) -> str:
+    return exact_json.dump(plan_document(plan)) + "\n"
+
 
 def plan_svg(plan: Plan) -> str:
     from isingcut.drawing.overview import overview
@@ -19,34 +39,28 @@ def plan_svg(plan: Plan) -> str:
     return render_svg(overview(plan))
 
 
-def _png(plan: Plan) -> bytes:
+def plan_png(plan: Plan) -> bytes:
     from isingcut.drawing.figures import render_png
     from isingcut.drawing.overview import overview
 
     return render_png(overview(plan))
 
 
-def _pdf(plan: Plan) -> bytes:
+def plan_pdf(plan: Plan) -> bytes:
     from isingcut.drawing.figures import render_pdf
-    from isingcut.drawing.overview import overview
+    from isingcut.drawing.report import report_pages
 
-    return render_pdf([overview(plan)])
-
-
-WRITERS: dict[str, Callable[[Plan], str | bytes]] = {
-    ".json": lambda plan: exact_json.dump(plan_document(plan)) + "\n",
-    ".svg": plan_svg,
-    ".png": _png,
-    ".pdf": _pdf,
-}
+    return render_pdf(report_pages(plan))
 
 
-def plan_writer(path: Path) -> Callable[[Plan], str | bytes]:
+def plan_writer(path: Path) -> Writer:
     """The writer for a path, after every check that can be made before there is a plan."""
-    if path.suffix.lower() not in WRITERS:
+    found = next((writer for ending, writer in WRITERS.items() if path.name.lower().endswith(ending)), None)
+    if found is None:
         raise InputError(f"cannot write {path}: a plan's file must end in one of {', '.join(WRITERS)}")
     require_writable(path)
-    return WRITERS[path.suffix.lower()]
+    module, _, name = found.rpartition(".")
+    return cast(Writer, getattr(import_module(f"isingcut.{module}"), name))
 
 
 def save_plan(plan: Plan, path: str | Path) -> None:

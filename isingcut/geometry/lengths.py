@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Self
 
@@ -67,10 +68,18 @@ class Scale:
         numerator = math.gcd(*(fraction.numerator for fraction in fractions)) or 1
         return cls(Fraction(numerator, math.lcm(*(fraction.denominator for fraction in fractions))))
 
-    def whole(self, value: Decimal | Fraction) -> int:
-        return int(Fraction(value) / self.unit)
+    def whole(self, value: Decimal | Fraction | int) -> int:
+        above, below = value.as_integer_ratio()
+        return above * self.unit.denominator // (below * self.unit.numerator)
 
     def decimal(self, count: int) -> Decimal:
-        if self.unit.denominator == 1:
-            return Decimal(count * self.unit.numerator)
-        return to_decimal(count * self.unit)
+        digits, places = self._as_decimal
+        digits *= count
+        while places and digits % 10 == 0:
+            digits, places = digits // 10, places - 1
+        return Decimal(f"{digits}e-{places}")
+
+    @cached_property
+    def _as_decimal(self) -> tuple[int, int]:
+        places = -int(to_decimal(self.unit).as_tuple().exponent)
+        return int(self.unit * 10**places), places

@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from isingcut.compiling import kernel
 
 Array = NDArray[Any]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def seat_masks(starts: Array, seats: Array, num_seats: int) -> Array:
     """A bit for each seat that a spin claims."""
     masks = np.zeros((starts.size - 1, max(1, (num_seats + 63) // 64)), np.uint64)
@@ -19,7 +20,7 @@ def seat_masks(starts: Array, seats: Array, num_seats: int) -> Array:
     return masks
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def conflicting_pairs(masks: Array) -> tuple[Array, Array]:
     """In sorted order, which is the quickest for dimod to take."""
     size = len(masks)
@@ -35,7 +36,7 @@ def conflicting_pairs(masks: Array) -> tuple[Array, Array]:
     return rows[:count], columns[:count]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def tally(reads: Array, starts: Array, entries: Array, weights: Array, size: int) -> Array:
     """For each read and each of `size` things: the summed weights of the spins that are on and list the thing."""
     totals = np.zeros((len(reads), size), np.int64)

@@ -7,8 +7,9 @@ from itertools import chain
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from isingcut.compiling import inlined, kernel
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -97,7 +98,7 @@ class Pool:
         return self.take(~_splits(self.starts, self.items, item_keys, costs, free_stocks[self.stocks]))
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def most_copies(starts: Ints, items: Ints, left: Ints) -> Ints:
     """How many times each column can be taken from `left`."""
     most, wanted = np.full(starts.size - 1, 2**62), np.zeros(left.size, np.int64)
@@ -115,7 +116,7 @@ def _item_keys(items: Ints) -> NDArray[np.uint64]:
     return np.random.default_rng(0).integers(0, 2**64, int(items.max(initial=0)) + 1, np.uint64)
 
 
-@njit(inline="always")
+@inlined
 def _slot(table: Ints, keys: NDArray[np.uint64], key: np.uint64) -> int:
     slot = np.int64(key & np.uint64(table.size - 1))
     while table[slot] >= 0 and keys[table[slot]] != key:
@@ -123,7 +124,7 @@ def _slot(table: Ints, keys: NDArray[np.uint64], key: np.uint64) -> int:
     return int(slot)
 
 
-@njit(inline="always")
+@inlined
 def _cheapest_table(keys: NDArray[np.uint64], costs: Floats, wanted: NDArray[np.bool_]) -> Ints:
     size = 4
     while size < 2 * keys.size:
@@ -138,7 +139,7 @@ def _cheapest_table(keys: NDArray[np.uint64], costs: Floats, wanted: NDArray[np.
     return table
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _cheapest_by_key(keys: NDArray[np.uint64], costs: Floats) -> NDArray[np.bool_]:
     kept = np.zeros(keys.size, np.bool_)
     for index in _cheapest_table(keys, costs, ~kept):
@@ -147,7 +148,7 @@ def _cheapest_by_key(keys: NDArray[np.uint64], costs: Floats) -> NDArray[np.bool
     return kept
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _splits(
     starts: Ints, items: Ints, item_keys: NDArray[np.uint64], costs: Floats, free: NDArray[np.bool_]
 ) -> NDArray[np.bool_]:

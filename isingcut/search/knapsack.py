@@ -1,8 +1,8 @@
 """Bounded knapsacks by dynamic programming, with a charge for each group that is used and a bonus for an exact fit."""
 
 import numpy as np
-from numba import njit
 
+from isingcut.compiling import kernel
 from isingcut.search.columns import Floats, Ints
 
 MOST_WORK = 6_000_000  # table cells in one knapsack
@@ -27,7 +27,7 @@ def best_fills(
     return *_best_fills(cells, counts, profits, groups, capacity // cell, group_charge, bonus, chunks), exact
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _best_fills(
     sizes: Ints, counts: Ints, profits: Floats, groups: Ints, capacity: int, charge: float, bonus: float, chunks: int
 ) -> tuple[Floats, Ints]:

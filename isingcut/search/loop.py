@@ -19,6 +19,7 @@ from isingcut.search.problem import Offer, Problem, Visit
 
 LANES = 2  # neighbourhoods in a round. It is fixed, so that the number of threads cannot change the result.
 ROUNDS_BEFORE_CLOSING = 3
+REPEATS_MUCH = 20  # copies of each item
 LP_SHARE = 0.15  # of the time, for each bound or dive
 Change = tuple[Solution, Solution, str]  # what goes, what comes, and who found it
 
@@ -89,8 +90,13 @@ class Search:
             yield
 
     @property
+    def _repeats_much(self) -> bool:
+        """Then neighbourhoods of single copies gain little, and the dive is what counts."""
+        return bool(self.order.demand.sum() > REPEATS_MUCH * len(self.order.demand))
+
+    @property
     def _lp_seconds(self) -> float:
-        return self.clock.limit * self.settings.time_share * LP_SHARE
+        return self.clock.limit * self.settings.time_share * LP_SHARE * (2 if self._repeats_much else 1)
 
     def _raise(self, part: int, bound: float) -> None:
         whole = rounded_up(bound) + self.order.sure_cost[part]
@@ -106,6 +112,8 @@ class Search:
         bound = master.bound((1, 0), seconds=self._lp_seconds)
         if self._bounding:
             self._raise(0, bound)
+        if pricer.num_links and not (master.converged or self._repeats_much):
+            self._master = None  # a dive in so slow an LP would be hurried, and poor
         if not pricer.num_links:
             self._prices = master.prices
         if not pricer.num_links and len(self.order.demand) > RELATED_FROM_ITEMS:

@@ -87,6 +87,7 @@ class Master:
         # The LP sees costs near 1, however prices are graded.
         self._scale = np.array([piece.cost for piece in pieces] + [(1, 1)], np.float64).max(axis=0)
         self._weights = np.array([1.0, 0.0])
+        self.converged = False
         self.columns: list[Column] = []
         self._known: set[Column] = set()
         self.prices = Prices(self._weights, np.zeros(size), np.zeros(len(order.stock_names)))
@@ -167,7 +168,7 @@ class Master:
             self._lp.run()
             solution = self._lp.getSolution()
             if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                self._values = np.zeros(len(self.columns))
+                self._values, self.converged = np.zeros(len(self.columns)), False
                 return bound
             self._values = np.array(solution.col_value[self._spare :])
             duals = np.array(solution.row_dual)
@@ -184,7 +185,8 @@ class Master:
             self._floor = worth + most_columns * min(0.0, priced.lowest)
             bound = max(bound, self._factor * self._floor)
             rounds -= 1
-            if rounds < 0 or self.clock.is_up() or self.clock.elapsed > until or not self._add(priced.columns):
+            self.converged = not self._add(priced.columns)
+            if self.converged or rounds < 0 or self.clock.is_up() or self.clock.elapsed > until:
                 return bound
 
     def bound(self, weights: tuple[float, float], cap: float = math.inf, seconds: float = math.inf) -> float:

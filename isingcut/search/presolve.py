@@ -86,9 +86,11 @@ def formulate(
         weighed[baseline[baseline >= 0]] = -math.inf  # they cost no spins, and every item needs one
         return weighed
 
-    if listed > options.max_spins + len(baseline) or (order.ties and options.prune and listed > TIES_PRESOLVE_FROM):
+    # A generated pool is not presolved: little would remain but the heuristic's own solution.
+    presolving = whole and order.ties and options.prune and listed > TIES_PRESOLVE_FROM
+    if presolving or listed > options.max_spins + len(baseline):
         burdens = weigh()
-        needed = int((burdens <= 1).sum()) if order.ties and options.prune else listed
+        needed = int((burdens <= 1).sum()) if presolving else listed
         pool = lightest(min(needed, options.max_spins + int(np.isneginf(burdens).sum())))
     choice = Choice(order, pool, edges, options)
     while len(choice.labels) > options.max_spins:

@@ -1,12 +1,12 @@
 """Columns over items that have several copies, rewritten over the single copies, called seats."""
 
 import numpy as np
-from numba import njit
 
+from isingcut.compiling import kernel
 from isingcut.search.columns import Floats, Ints
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def count_seatings(starts: Ints, items: Ints, copies: Ints, seats_of: Ints) -> Floats:
     """In how many ways each column, taken `copies` times, can sit in adjacent seats of each of its items.
 
@@ -24,10 +24,12 @@ def count_seatings(starts: Ints, items: Ints, copies: Ints, seats_of: Ints) -> F
     return ways
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def seat(starts: Ints, items: Ints, copies: Ints, seats_of: Ints, columns: Ints, ways: Ints) -> tuple[Ints, Ints]:
     """The seats of each `columns[k]` in its way number `ways[k]`, as starts and entries."""
-    first_seat = np.cumsum(seats_of) - seats_of
+    first_seat = np.zeros(seats_of.size, np.int64)
+    for item in range(1, seats_of.size):  # np.cumsum would make loading this kernel import scipy
+        first_seat[item] = first_seat[item - 1] + seats_of[item - 1]
     out_starts, wanted = np.zeros(columns.size + 1, np.int64), np.zeros(seats_of.size, np.int64)
     for index, column in enumerate(columns):
         out_starts[index + 1] = out_starts[index]

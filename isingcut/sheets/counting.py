@@ -1,8 +1,8 @@
 """How many cuts a pattern takes, without making them. It agrees with `geometry.guillotine`, as a test holds."""
 
 import numpy as np
-from numba import njit
 
+from isingcut.compiling import bare_kernel, inlined
 from isingcut.search.columns import Ints
 
 OPEN = 2**60  # the length of a roll
@@ -12,7 +12,7 @@ def scratch_for(most_cells: int, stages: int) -> Ints:
     return np.zeros((stages + 1, most_cells + 3), np.int64)
 
 
-@njit(nogil=True, cache=True, _nrt=False)
+@bare_kernel
 def count_cuts(cells: Ints, length: int, breadth: int, trimmed: bool, stages: int, rows: Ints) -> tuple[int, int]:
     """The cuts, and the length taken, of cells whose first columns are length, breadth and stage, kerf included.
 
@@ -48,7 +48,7 @@ def count_cuts(cells: Ints, length: int, breadth: int, trimmed: bool, stages: in
     return cuts + steps + trims - min(full, 1) - (taken == length), taken
 
 
-@njit(inline="always")
+@inlined
 def _distinct(rows: Ints, stage: int) -> tuple[int, int]:
     """The largest size across in a row, and how many sizes it has."""
     widest, sizes = 0, 0

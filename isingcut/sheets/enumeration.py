@@ -1,8 +1,8 @@
 """Every two-stage pattern of a small job."""
 
 import numpy as np
-from numba import njit
 
+from isingcut.compiling import kernel
 from isingcut.search.columns import Column, Ints, Pool
 from isingcut.sheets.job import Job, Pattern
 
@@ -43,7 +43,7 @@ def _pool(job: Job, frame: int, layouts: Ints) -> Pool:
     return Pool(starts, _parts_of(layouts, shapes, starts), stocks, costs, column)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _parts_of(layouts: Ints, shapes: Ints, starts: Ints) -> Ints:
     parts = np.empty(starts[-1], np.int64)
     for index in range(len(layouts)):
@@ -54,7 +54,7 @@ def _parts_of(layouts: Ints, shapes: Ints, starts: Ints) -> Ints:
     return parts
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _list_layouts(
     shapes: Ints, left: Ints, room_length: int, room_breadth: int, roll: bool, trimmed: bool, layouts: Ints
 ) -> int:

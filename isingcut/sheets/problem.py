@@ -84,7 +84,7 @@ class SheetProblem:
     def pricer(self) -> tuple[Pricer, bool] | None:
         job, pricer = self.job, StepPricer(self.job)
         # Past two stages the LP bounds nothing, and its dive beats the packer only where parts repeat a great deal.
-        useful = job.stages == 2 or job.demand.sum() > max(300, 8 * len(job.demand))
+        useful = job.stages == 2 or job.demand.sum() > 5 * len(job.demand)
         return (pricer, job.stages == 2) if useful and len(job.demand) + pricer.num_links <= MOST_LP_ROWS else None
 
     def offer(self, visit: Visit) -> Offer:

@@ -25,7 +25,7 @@ from isingcut.sheets.problem import SheetProblem
 from isingcut.sheets.shortage import require_stock_for_each_part, shortage
 
 ROUNDS_WHEN_SHORT = 6
-SECONDS_TO_CHECK_A_PART = 50e-6
+SECONDS_TO_CHECK_A_PART = 60e-6
 
 
 def _by_material(instance: Instance) -> list[SheetProblem]:

@@ -1,8 +1,8 @@
 """The best steps of a roll that a few freed parts can make, by reduced cost."""
 
 import numpy as np
-from numba import njit
 
+from isingcut.compiling import kernel
 from isingcut.search.columns import Column, Floats, Ints, Pool
 from isingcut.sheets.job import Job, Pattern
 
@@ -30,7 +30,7 @@ def best_steps(job: Job, index: int, left: Ints, worth: Floats, weights: Floats,
     return Pool(starts, shapes[listed, 0], np.full(len(steps), frame.stock), costs, column)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _hopes(shapes: Ints, left: Ints, profits: Floats, room: int, cell: int, cut: float, bonus: float) -> Floats:
     """[shape, cells left]: no more can be gained from this shape on, if the length of the one before is paid for."""
     kinds, cells = len(shapes), room // cell
@@ -49,7 +49,7 @@ def _hopes(shapes: Ints, left: Ints, profits: Floats, room: int, cell: int, cut:
     return hopes
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _search(
     shapes: Ints, left: Ints, profits: Floats, room: int, credits_full: bool, cut: float, money: float, most: int,
     allowance: float,
@@ -91,11 +91,13 @@ def _search(
     return steps[: _keep_best(steps, values, count, most)[0]]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _keep_best(steps: Ints, values: Floats, count: int, most: int) -> tuple[int, float]:
     if count <= most:
         return count, -np.inf
-    low, high = values[:count].min() - 1e-9, values[:count].max() + 1e-9
+    low, high = np.inf, -np.inf
+    for value in values[:count]:
+        low, high = min(low, value - 1e-9), max(high, value + 1e-9)
     for _ in range(20):
         middle = (low + high) / 2
         above = 0

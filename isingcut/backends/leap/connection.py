@@ -51,7 +51,11 @@ def _explain(failure: Exception) -> str:
     detail = " ".join(str(failure).split())[:300]
     if isinstance(failure, ValueError) and "token" in detail.lower():
         return "no D-Wave API token is configured: run `dwave setup --auth`, or set DWAVE_API_TOKEN"
-    if getattr(failure, "error_code", None) == 429 or "429" in detail or "too many requests" in detail.lower():
+    if (
+        getattr(failure, "error_code", None) == 429
+        or re.search(r"\b429\b", detail)
+        or "too many requests" in detail.lower()
+    ):
         return f"Leap is limiting this account's requests (HTTP 429): wait, and try again ({detail})"
     cause = next((text for kinds, text in _EXPLANATIONS if isinstance(failure, kinds)), "Leap refused the request")
     return f"{cause} ({detail})" if detail else cause
@@ -60,15 +64,16 @@ def _explain(failure: Exception) -> str:
 @contextmanager
 def explained(note: Callable[[], str] = str) -> Iterator[None]:
     """Around every call to the client. The original exception is dropped, since it may hold the token."""
-    message = None
     try:
         yield
     except IsingcutError:
         raise
     except Exception as failure:
-        message = scrubbed(_explain(failure)) + note()
-    if message is not None:
-        raise BackendError(message) from None
+        ours = BackendError(scrubbed(_explain(failure)) + note())
+        try:
+            raise ours from None
+        finally:
+            ours.__context__ = None
 
 
 def connect(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:

@@ -8,18 +8,16 @@ reads and returns False if `stop` ended it early.
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from isingcut.backends.replica.simd import LANES, accepted, add_scaled, draw_exponential, flip_lanes
+from isingcut.compiling import bare_kernel, inlined
 
 Array = NDArray[Any]
-# The kernels allocate nothing, so they can do without numba's reference counting, which is atomic and slow.
-kernel = njit(nogil=True, cache=True, _nrt=False)
 
 
-@njit(inline="always")
+@inlined
 def next_key(key: np.uint64, step: int) -> np.uint64:
     """SplitMix64 (Steele, Lea and Flood 2014), `step` places on. Noise depends on its place, never on a thread."""
     z = key + np.uint64(step + 1) * np.uint64(0x9E3779B97F4A7C15)
@@ -28,7 +26,7 @@ def next_key(key: np.uint64, step: int) -> np.uint64:
     return z ^ (z >> np.uint64(31))
 
 
-@njit(inline="always")
+@inlined
 def _flip_in_row(spin: int, base: int, width: int, matrix: Array, fields: Array, steps: Array) -> None:
     step = steps[base + spin]
     steps[base + spin] = -step
@@ -40,7 +38,7 @@ def _flip_in_row(spin: int, base: int, width: int, matrix: Array, fields: Array,
             add_scaled(fields, base + column, matrix, spin * width + column, -1)
 
 
-@kernel
+@bare_kernel
 def anneal_dense(
     matrix: Array, biases: Array, start_cost: Array, betas: Array, key: np.uint64, stop: Array,
     fields: Array, steps: Array, noise: Array, states: Array, energies: Array,
@@ -85,7 +83,7 @@ def anneal_dense(
     return finished
 
 
-@kernel
+@bare_kernel
 def anneal_sparse(
     starts: Array, neighbours: Array, couplings: Array, biases: Array, start_cost: Array, betas: Array, key: np.uint64,
     stop: Array, fields: Array, steps: Array, noise: Array, taken: Array, states: Array, energies: Array,
@@ -120,7 +118,7 @@ def anneal_sparse(
     return finished
 
 
-@njit(inline="always")
+@inlined
 def _read_out(
     read: int, base: int, stride: int, biases: Array, fields: Array, steps: Array, states: Array, energies: Array
 ) -> None:

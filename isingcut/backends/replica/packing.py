@@ -1,15 +1,15 @@
-"""A BQM repacked for the kernels: in binary form, in the narrowest exact number type, dense or sparse."""
+"""A BQM repacked for the kernels: in binary form, in the narrowest number type that serves, dense or sparse."""
 
 import math
 from typing import Any
 
 import dimod
 import numpy as np
-from numba import njit
 from numpy.typing import DTypeLike, NDArray
 
 from isingcut.backends.replica.kernels import anneal_dense, anneal_sparse
 from isingcut.backends.replica.simd import LANES
+from isingcut.compiling import kernel
 from isingcut.errors import InputError
 
 Array = NDArray[Any]
@@ -17,9 +17,10 @@ Array = NDArray[Any]
 # sparse kernel's reads seldom share an update.
 DENSE_FROM, DENSE_CONFLICTS_FROM = 0.25, 0.05
 DENSE_BLOCK = 16
+ROUNDING_IN_TEMPERATURES = 0.02  # the most that rounding may shift a field at the coldest sweep
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _common_unit(values: Array, unit: float) -> float:
     """The largest number of which `unit` and all values are whole multiples; 0 if none is of use in 32 bits."""
     for value in values:
@@ -34,7 +35,7 @@ def _common_unit(values: Array, unit: float) -> float:
     return unit
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _add_row_sums(rows: Array, columns: Array, values: Array, sums: Array) -> float:
     """Add each coupling, and its size, to both its spins. Returns the largest size."""
     largest = 0.0
@@ -47,10 +48,24 @@ def _add_row_sums(rows: Array, columns: Array, values: Array, sums: Array) -> fl
     return largest
 
 
-@njit(nogil=True, cache=True)
-def _fill_matrix(rows: Array, columns: Array, values: Array, unit: float, matrix: Array) -> None:
+@kernel
+def _fill_matrix(rows: Array, columns: Array, values: Array, unit: float, rounded: bool, matrix: Array) -> None:
     for edge in range(values.size):
-        matrix[rows[edge], columns[edge]] = matrix[columns[edge], rows[edge]] = values[edge] / unit
+        value = np.rint(values[edge] / unit) if rounded else values[edge] / unit
+        matrix[rows[edge], columns[edge]] = matrix[columns[edge], rows[edge]] = value
+
+
+@kernel
+def _energies(biases: Array, rows: Array, columns: Array, values: Array, by_spin: Array) -> Array:
+    energies = np.zeros(by_spin.shape[1])
+    for spin in range(biases.size):
+        for read in range(energies.size):
+            energies[read] += biases[spin] * by_spin[spin, read]
+    for edge in range(values.size):
+        row, column, value = rows[edge], columns[edge], values[edge]
+        for read in range(energies.size):
+            energies[read] += value * by_spin[row, read] * by_spin[column, read]
+    return energies
 
 
 def _aligned(size: int, dtype: DTypeLike) -> Array:
@@ -69,59 +84,30 @@ def _number_types(largest_coupling: float, largest_field: float) -> tuple[DTypeL
     return None
 
 
-class PackedModel:
-    """Energy = offset + unit * (biases . x + x . couplings . x / 2), for x of zeros and ones in the BQM's order."""
+class BinaryModel:
+    """Energy = offset + biases . x + the sum of values * x[rows] * x[columns], for zeros and ones in the BQM's order."""
 
     def __init__(self, bqm: dimod.BinaryQuadraticModel) -> None:
         biases, (rows, columns, values), offset = bqm.to_numpy_vectors(sort_labels=False)
         biases, values = np.asarray(biases, np.float64), np.asarray(values, np.float64)
-        rows, columns = np.asarray(rows, np.int32), np.asarray(columns, np.int32)
+        self.rows, self.columns = np.asarray(rows, np.int32), np.asarray(columns, np.int32)
         self.size, self.offset = len(biases), float(offset)
         sums = np.zeros((self.size, 2))
-        largest = _add_row_sums(rows, columns, values, sums)
+        largest = _add_row_sums(self.rows, self.columns, values, sums)
         if not (np.isfinite(sums).all() and np.isfinite(biases).all()):
             raise InputError("the model has a bias that is NaN or infinite")
         if bqm.vartype is dimod.SPIN:
             self.offset += values.sum() - biases.sum()
             biases, values, sums, largest = 2 * (biases - sums[:, 0]), 4 * values, 4 * sums, 4 * largest
-        self._spin_biases, self._values, self._ends = biases + sums[:, 0] / 2, values, (rows, columns)
-        self._biases = biases
-
-        reach = float((np.abs(biases) + sums[:, 1]).max(initial=0))
-        unit = _common_unit(values, 0.0)
-        unit = _common_unit(biases, unit) if unit or not largest else 0.0
-        whole = _number_types(largest / unit, reach / unit) if unit else None
-        coupling_type, self.field_type = whole or (np.float64, np.float64)
-        # Floats are scaled too, by a power of two, because the acceptance test has single precision's range.
-        self.unit = unit if whole else 2.0 ** math.frexp(reach)[1]
-        self.biases = (biases / self.unit).astype(self.field_type)
-
-        # A spin starts on with the chance at which its mean field vanishes. That is one half in a spin glass, and next
-        # to nothing in a conflict graph, whose first sweep would otherwise only undo the start at great cost.
-        crowded = (biases < 0) & (sums[:, 0] > -2 * biases)
-        chance = np.divide(-biases, sums[:, 0], out=np.full(self.size, 0.5), where=crowded)
-        self.start_cost = -np.log(chance).astype(np.float32)
-
-        dense_from = DENSE_CONFLICTS_FROM if 2 * crowded.sum() > self.size else DENSE_FROM
-        self.dense = 2 * len(values) >= dense_from * self.size**2
-        self.block_size = DENSE_BLOCK if self.dense else LANES
-        self.width = -(-self.size // LANES) * LANES
-        if self.dense:
-            self.matrix = _aligned(self.size * self.width, coupling_type)
-            _fill_matrix(rows, columns, values, self.unit, self.matrix.reshape(self.size, self.width))
-        else:
-            owners = np.concatenate([rows, columns])
-            order = np.argsort(owners, kind="stable")
-            self.starts = np.searchsorted(owners[order], np.arange(self.size + 1))
-            self.neighbours = np.concatenate([columns, rows])[order]
-            self.couplings = np.tile(values / self.unit, 2)[order].astype(self.field_type)
+        self.biases, self.values, self.row_sums, self.largest_coupling = biases, values, sums[:, 0], largest
+        self.largest_field = float((np.abs(biases) + sums[:, 1]).max(initial=0))
 
     def default_beta_range(self) -> tuple[float, float]:
         """From hot enough that the stiffest spin flips freely, to cold enough that a typical small gap holds."""
-        squares = self._spin_biases**2
-        for ends in self._ends:
-            squares += np.bincount(ends, (self._values / 2) ** 2, self.size)
-        sizes = np.abs(np.concatenate([self._biases, self._values[:: max(1, len(self._values) // 100_000)]]))
+        squares = (self.biases + self.row_sums / 2) ** 2
+        for ends in (self.rows, self.columns):
+            squares += np.bincount(ends, (self.values / 2) ** 2, self.size)
+        sizes = np.abs(np.concatenate([self.biases, self.values[:: max(1, len(self.values) // 100_000)]]))
         sizes = sizes[sizes > sizes.max(initial=0) * 1e-9]
         if not sizes.size:
             return 1.0, 1.0
@@ -129,10 +115,53 @@ class PackedModel:
         gap = float(np.percentile(sizes, 5, method="lower"))
         return math.log(2) / math.sqrt(squares.max()), math.log(100 * self.size) / gap
 
+
+class PackedModel:
+    """The biases in multiples of `unit`: whole ones if they are, or if rounding them is far below the temperature."""
+
+    def __init__(self, model: BinaryModel, coldest_beta: float) -> None:
+        self.model, size = model, model.size
+        unit = _common_unit(model.values, 0.0)
+        unit = _common_unit(model.biases, unit) if unit or not model.largest_coupling else 0.0
+        types = _number_types(model.largest_coupling / unit, model.largest_field / unit) if unit else None
+        self.is_rounded = False
+        if types is None:
+            unit = 2.0 ** (math.frexp(model.largest_field)[1] - 30)
+            self.is_rounded = unit * coldest_beta * math.sqrt(size) < ROUNDING_IN_TEMPERATURES
+            types = (np.int32, np.int32) if self.is_rounded else (np.float64, np.float64)
+        self.unit = unit
+        self.field_type: DTypeLike = types[1]
+
+        def scaled(values: Array) -> Array:
+            return np.asarray(np.rint(values / unit) if self.is_rounded else values / unit).astype(self.field_type)
+
+        self.biases = scaled(model.biases)
+        # A spin starts on with the chance at which its mean field vanishes. That is one half in a spin glass, and next
+        # to nothing in a conflict graph, whose first sweep would otherwise only undo the start at great cost.
+        crowded = (model.biases < 0) & (model.row_sums > -2 * model.biases)
+        chance = np.divide(-model.biases, model.row_sums, out=np.full(size, 0.5), where=crowded)
+        self.start_cost = -np.log(chance).astype(np.float32)
+
+        dense_from = DENSE_CONFLICTS_FROM if 2 * crowded.sum() > size else DENSE_FROM
+        self.dense = 2 * len(model.values) >= dense_from * size**2
+        self.block_size = DENSE_BLOCK if self.dense else LANES
+        self.width = -(-size // LANES) * LANES
+        if self.dense:
+            self.matrix = _aligned(size * self.width, types[0])
+            matrix = self.matrix.reshape(size, self.width)
+            _fill_matrix(model.rows, model.columns, model.values, unit, self.is_rounded, matrix)
+        else:
+            owners = np.concatenate([model.rows, model.columns])
+            order = np.argsort(owners, kind="stable")
+            self.starts = np.searchsorted(owners[order], np.arange(size + 1))
+            self.neighbours = np.concatenate([model.columns, model.rows])[order]
+            self.couplings = np.tile(scaled(model.values), 2)[order]
+
     def anneal(self, reads: int, betas: Array, key: int, stop: Array) -> tuple[Array, Array, bool]:
         """One block: its states, their energies, and whether it ran to the last sweep."""
-        states, energies = np.empty((reads, self.size), np.int8), np.empty(reads)
-        cells = reads * self.width if self.dense else self.size * LANES
+        model = self.model
+        states, energies = np.empty((reads, model.size), np.int8), np.empty(reads)
+        cells = reads * self.width if self.dense else model.size * LANES
         run = (self.biases, self.start_cost, betas, np.uint64(key), stop)
         work = (_aligned(cells, self.field_type), _aligned(cells, np.int8), _aligned(LANES, np.float32))
         if self.dense:
@@ -140,4 +169,11 @@ class PackedModel:
         else:
             taken = _aligned(LANES, self.field_type)
             finished = anneal_sparse(self.starts, self.neighbours, self.couplings, *run, *work, taken, states, energies)
-        return states, energies * self.unit + self.offset, finished
+        if self.is_rounded:
+            by_spin = np.ascontiguousarray(states.T, np.float64)
+            return (
+                states,
+                _energies(model.biases, model.rows, model.columns, model.values, by_spin) + model.offset,
+                finished,
+            )
+        return states, energies * self.unit + model.offset, finished

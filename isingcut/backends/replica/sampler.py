@@ -9,7 +9,7 @@ import dimod
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.backends.replica.packing import PackedModel
+from isingcut.backends.replica.packing import BinaryModel, PackedModel
 from isingcut.errors import InputError, finite_number, require_known, whole_number
 from isingcut.running import Clock, chosen_seed, run_in_threads, thread_count
 
@@ -90,9 +90,11 @@ def anneal(
 ) -> dimod.SampleSet:
     """`ReplicaAnnealer.sample` on the caller's clock."""
     num_reads, num_sweeps = whole_number("num_reads", num_reads), whole_number("num_sweeps", num_sweeps, least=0)
-    model = PackedModel(bqm)
-    beta_range = model.default_beta_range() if beta_range is None else beta_range
-    betas = (_schedule(beta_range, num_sweeps, beta_schedule_type) * model.unit).clip(0, 1e30).astype(np.float32)
+    binary = BinaryModel(bqm)
+    beta_range = binary.default_beta_range() if beta_range is None else beta_range
+    schedule = _schedule(beta_range, num_sweeps, beta_schedule_type)
+    model = PackedModel(binary, schedule.max(initial=0))
+    betas = (schedule * model.unit).clip(0, 1e30).astype(np.float32)
     key = int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0])
 
     def block(first: int) -> Block:
@@ -107,7 +109,7 @@ def anneal(
     blocks = run_in_threads(jobs, clock, min(num_threads, len(firsts)), grace=math.inf)
     finished = [block for block in blocks if block[2]]
     kept = finished or blocks
-    states = np.concatenate([np.empty((0, model.size), np.int8)] + [block[0] for block in kept])
+    states = np.concatenate([np.empty((0, binary.size), np.int8)] + [block[0] for block in kept])
     energies = np.concatenate([np.empty(0)] + [block[1] for block in kept])
     info = {
         "beta_range": tuple(beta_range),

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isingcut.compiling import bare_kernel, inlined
 from isingcut.search.columns import Floats, Ints
 from isingcut.sheets.counting import OPEN
 from isingcut.sheets.packer import table as t
-from isingcut.sheets.packer.table import Table, inlined, kernel
+from isingcut.sheets.packer.table import Table
 
 BLINK = 0.03  # the chance of passing over a place that fits
 LOOSE, TOUCHED = range(2)  # of `Hand.counts`
@@ -51,7 +52,7 @@ def below(hand: Hand, count: int) -> int:
     return int(uniform(hand) * count)
 
 
-@kernel
+@bare_kernel
 def copy_sheet(cells: Ints, sheets: Ints, to_cells: Ints, to_sheets: Ints, sheet: int) -> None:
     for field in range(5):
         to_sheets[sheet, field] = sheets[sheet, field]
@@ -60,7 +61,7 @@ def copy_sheet(cells: Ints, sheets: Ints, to_cells: Ints, to_sheets: Ints, sheet
             to_cells[sheet, index, field] = cells[sheet, index, field]
 
 
-@kernel
+@bare_kernel
 def touch(table: Table, hand: Hand, sheet: int) -> None:
     if not hand.is_touched[sheet]:
         hand.is_touched[sheet] = 1
@@ -69,7 +70,7 @@ def touch(table: Table, hand: Hand, sheet: int) -> None:
         copy_sheet(table.cells, table.sheets, hand.saved_cells, hand.saved_sheets, sheet)
 
 
-@kernel
+@bare_kernel
 def take_off(table: Table, hand: Hand, sheet: int, first: int, count: int) -> None:
     touch(table, hand, sheet)
     for index in range(first, first + count):
@@ -78,7 +79,7 @@ def take_off(table: Table, hand: Hand, sheet: int, first: int, count: int) -> No
     t.remove(table, sheet, first, count)
 
 
-@kernel
+@bare_kernel
 def ruin(table: Table, hand: Hand, goal: Goal) -> None:
     sheets = len(table.sheets)
     wanted = hand.counts[LOOSE] + 2 + below(hand, int(2 * goal.ruin) - 3)
@@ -106,7 +107,7 @@ def ruin(table: Table, hand: Hand, goal: Goal) -> None:
         t.survey(table, sheet)
 
 
-@kernel
+@bare_kernel
 def _sort_loose(table: Table, hand: Hand, urgency: Floats) -> None:
     style, noise = below(hand, 5), uniform(hand)
     for index in range(hand.counts[LOOSE]):
@@ -120,7 +121,7 @@ def _sort_loose(table: Table, hand: Hand, urgency: Floats) -> None:
         hand.loose[index], hand.keys[index] = piece, key
 
 
-@kernel
+@bare_kernel
 def _best_row(table: Table, hand: Hand, goal: Goal, piece: int, longest: int) -> tuple[float, int, int, int]:
     best = (np.inf, -1, -1, 0)
     for sheet in range(len(table.sheets)):
@@ -155,7 +156,7 @@ def _best_row(table: Table, hand: Hand, goal: Goal, piece: int, longest: int) ->
     return best
 
 
-@kernel
+@bare_kernel
 def _best_frame(table: Table, hand: Hand, goal: Goal, piece: int, money: float, longest: int) -> tuple[float, int, int]:
     """A new sheet for the piece. The choice is noisy, since what else the sheet will take is not yet known."""
     best, luckiest = (np.inf, -1, 0), np.inf
@@ -175,7 +176,7 @@ def _best_frame(table: Table, hand: Hand, goal: Goal, piece: int, money: float, 
     return best
 
 
-@kernel
+@bare_kernel
 def recreate(
     table: Table, hand: Hand, goal: Goal, urgency: Floats, tolerated: float, stocks: Ints, longest: int
 ) -> bool:
@@ -219,7 +220,7 @@ def recreate(
     return True
 
 
-@kernel
+@bare_kernel
 def settle(table: Table, hand: Hand, keep: bool) -> None:
     """End the move, keeping or undoing it."""
     for sheet in hand.touched[: hand.counts[TOUCHED]]:

@@ -60,23 +60,9 @@ class Repacker:
         self.sheet_area = max(float(min(frame.length, self.longest)) * frame.breadth for frame in job.frames)
         self.sheet_price = max(1.0, *(f.price * (self.longest / 2 if f.is_roll else 1.0) for f in job.frames))
 
-    def _walk(self, goal: Goal, moves: int, stop: np.ndarray) -> int:
-        before, urgency = np.empty_like(self.hand.loose), self.urgency
-        return int(
-            walk(
-                self.table,
-                self.hand,
-                self.record,
-                goal,
-                self.stocks,
-                urgency,
-                before,
-                moves,
-                self.longest,
-                IMPATIENCE,
-                stop,
-            )
-        )
+    def _walk(self, goal: Goal, moves: int, stop: np.ndarray) -> None:
+        state = (self.table, self.hand, self.record, goal, self.stocks, self.urgency, np.empty_like(self.hand.loose))
+        walk(*state, moves, self.longest, IMPATIENCE, stop)
 
     def squeeze(self, budget: float, moves: int, stop: np.ndarray) -> bool:
         """Try to place every part on stock that costs at most `budget`. Energies are in units of area."""
@@ -97,11 +83,15 @@ class Repacker:
         )
         return self.job.column(Pattern(int(sheet[t.FRAME]), tuple(listed)), sheet[t.CUTS], sheet[t.TAKEN])
 
+    def _solution(self, cells: Ints, sheets: Ints) -> Solution:
+        return Counter(self._column(cells[sheet], sheets[sheet]) for sheet in np.flatnonzero(sheets[:, t.SIZE]))
+
+    def current(self) -> Solution:
+        return self._solution(self.table.cells, self.table.sheets)
+
     def best(self) -> Solution:
-        record = self.record
-        return Counter(
-            self._column(record.cells[s], record.sheets[s]) for s in np.flatnonzero(record.sheets[:, t.SIZE])
-        )
+        """By the job's objective, of all that the table has held."""
+        return self._solution(self.record.cells, self.record.sheets)
 
     def seen(self) -> Pool:
         """Every small sheet that a polishing move made, with the fewest cuts seen for its parts."""

@@ -14,6 +14,7 @@ from isingcut.sheets.levels import level_solutions
 from isingcut.sheets.packer.repack import Repacker
 
 METHOD = "ruin and recreate"
+NO_PIECES = np.zeros(0, np.int64)
 MOST_SQUEEZED, MOST_PIECES = 600, 3000
 SQUEEZE_MOVES, SQUEEZES_BEFORE_RESTART = 8000, 12
 POLISHED_PIECES, POLISH_MOVES_A_PIECE = (20, 60), 300
@@ -61,16 +62,14 @@ class Strategy:
         frames = self.job.frames
         return float(sum(frames[cast(Pattern, column.layout).frame].price * n for column, n in solution.items()))
 
-    def _packer(self, visit: Visit, freed: Solution, loose: Ints | None = None) -> Repacker | None:
+    def _packer(self, visit: Visit, freed: Solution, loose: Ints = NO_PIECES) -> Repacker | None:
         if sum(len(column.items) * count for column, count in freed.items()) > MOST_PIECES:
             return None
-        room = self.order.room(visit.solution - freed)
-        pieces = np.zeros(0, np.int64) if loose is None else loose
-        return Repacker(self.job, freed, pieces, room, int(visit.random.integers(2**31)))
+        return self._repacker(freed, visit.solution - freed, visit, loose)
 
     def _polished(self, packer: Repacker, freed: Solution, visit: Visit) -> Solution:
         keeps_stock = self.job.instance.objective == "material" and self._on_sheets
-        moves = min(POLISH_MOVES_A_PIECE * len(packer.parts), 3 * SQUEEZE_MOVES)
+        moves = min(POLISH_MOVES_A_PIECE * len(packer.parts), 3 * SQUEEZE_MOVES) * 3 // max(3, self.job.stages)
         packer.polish(self._stock_in_cuts, self._price(freed) if keeps_stock else math.inf, moves, visit.stop)
         return packer.best()
 
@@ -84,37 +83,44 @@ class Strategy:
         answer = self._polished(packer, freed, visit)
         return Offer(freed, packer.seen() if answer.total() > 2 else None, answer=answer, method=METHOD)
 
+    def _attempt(self, visit: Visit, missing: Ints) -> _Squeeze | None:
+        """The lane's attempt so far, if it still applies, or else a new one."""
+        attempt, whole = self._squeezes.get(visit.lane), self.order.demand.sum() <= MOST_SQUEEZED
+        if attempt and not missing.any() and attempt.rounds < SQUEEZES_BEFORE_RESTART:
+            # An attempt on the whole solution outlives the polishing of it.
+            if whole and attempt.budget == _less_than(self._price(visit.solution)):
+                attempt.freed = visit.solution
+            if attempt.freed <= visit.solution:
+                return attempt
+        freed = visit.solution if whole or not visit.solution else visit.neighbours.free(visit, MOST_SQUEEZED // 2)
+        loose = np.repeat(np.arange(len(missing)), np.minimum(missing, MOST_SQUEEZED))[:MOST_SQUEEZED]
+        packer = self._packer(visit, freed, loose)
+        return packer and _Squeeze(packer, freed, math.inf if missing.any() else _less_than(self._price(freed)))
+
     def _squeeze(self, visit: Visit, missing: Ints) -> Offer:
-        attempt = self._squeezes.get(visit.lane)
-        lacking = bool(missing.any())
-        # An attempt on the whole solution outlives the polishing of it; one on a part holds only while that part does.
-        if attempt and not lacking and attempt.budget + 1 == self._price(visit.solution) and self._is_whole(attempt):
-            attempt.freed = visit.solution
-        if not attempt or lacking or attempt.rounds >= SQUEEZES_BEFORE_RESTART or not attempt.freed <= visit.solution:
-            whole = self.order.demand.sum() <= MOST_SQUEEZED
-            freed = visit.solution if whole or not visit.solution else visit.neighbours.free(visit, MOST_SQUEEZED // 2)
-            loose = np.repeat(np.arange(len(missing)), np.minimum(missing, MOST_SQUEEZED))[:MOST_SQUEEZED]
-            packer = self._packer(visit, freed, loose)
-            if packer is None:
-                return Offer(freed)
-            attempt = _Squeeze(packer, freed, math.inf if lacking else self._price(freed) - 1)
+        attempt, lacking = self._attempt(visit, missing), bool(missing.any())
+        self._failures[visit.lane] += 1
+        if attempt is None:
+            return Offer(Counter())
         attempt.rounds += 1
         self._squeezes[visit.lane] = attempt
         packer, freed = attempt.packer, attempt.freed
         if not packer.squeeze(attempt.budget, SQUEEZE_MOVES * (3 if lacking else 1), visit.stop):
-            self._failures[visit.lane] += 1
             return Offer(freed, answer=packer.best() if lacking else None, method=METHOD)
-        del self._squeezes[visit.lane]
-        self._failures[visit.lane] = 0
-        while self._squeezing_pays and (price := self._price(packer.best())) > 0:
-            if not packer.squeeze(price - 1, SQUEEZE_MOVES // 8, visit.stop):
-                break
-        answer = packer.best()
-        fresh = Repacker(self.job, answer, np.zeros(0, np.int64), self.order.room(visit.solution - freed), visit.round)
-        return Offer(freed, answer=self._polished(fresh, answer, visit), method=METHOD)
+        del self._squeezes[visit.lane], self._failures[visit.lane]
+        answer = self._finished(packer, packer.current(), visit.solution - freed, visit)
+        return Offer(freed, answer=answer, method=METHOD)
 
-    def _is_whole(self, attempt: _Squeeze) -> bool:
-        return len(attempt.packer.parts) == self.order.demand.sum()
+    def _finished(self, packer: Repacker, placed: Solution, kept: Solution, visit: Visit) -> Solution:
+        """Squeeze for as long as that comes easily, and then polish."""
+        while self._squeezing_pays and (price := self._price(placed)):
+            if not packer.squeeze(_less_than(price), SQUEEZE_MOVES // 8, visit.stop):
+                break
+            placed = packer.current()
+        return self._polished(self._repacker(placed, kept, visit), placed, visit)
+
+    def _repacker(self, freed: Solution, kept: Solution, visit: Visit, loose: Ints = NO_PIECES) -> Repacker:
+        return Repacker(self.job, freed, loose, self.order.room(kept), int(visit.random.integers(2**31)))
 
     def _fold(self, visit: Visit) -> Offer:
         """Pack a fraction of a few layouts' parts and repeat it, which may leave fewer distinct layouts."""
@@ -141,15 +147,11 @@ class Strategy:
             )
             if (self.order.demand - self.order.missing(start) != wanted).any():
                 return Offer(freed)
-            packer = Repacker(
-                self.job, start, np.zeros(0, np.int64), self.order.room(kept), int(random.integers(2**31))
-            )
-            while self._squeezing_pays and packer.squeeze(self._price(start) - 1, SQUEEZE_MOVES // 16, visit.stop):
-                start = packer.best()
-                if not self._price(start):
-                    break
-            packer = Repacker(
-                self.job, start, np.zeros(0, np.int64), self.order.room(kept), int(random.integers(2**31))
-            )
-            answer.update({column: n * times for column, n in self._polished(packer, start, visit).items()})
+            packed = self._finished(self._repacker(start, kept, visit), start, kept, visit)
+            answer.update({column: count * times for column, count in packed.items()})
         return Offer(freed, answer=answer, method=METHOD)
+
+
+def _less_than(price: float) -> float:
+    """Prices are whole numbers, but may be too large for a float to count one down."""
+    return min(price - 1, price * (1 - 1e-12))

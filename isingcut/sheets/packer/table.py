@@ -7,13 +7,10 @@ grow for as long as every row around it has the room.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from isingcut.compiling import bare_kernel, inlined
 from isingcut.search.columns import Floats, Ints
 from isingcut.sheets.counting import OPEN, count_cuts
-
-kernel = njit(nogil=True, cache=True, _nrt=False, error_model="numpy")
-inlined = njit(inline="always")
 
 LENGTH, BREADTH, STAGE, PIECE, TURNED = range(5)  # of a cell
 FRAME, SIZE, NUM_ROWS, CUTS, TAKEN = range(5)  # of a sheet
@@ -38,7 +35,7 @@ class Table(NamedTuple):
     scratch: Ints
 
 
-@kernel
+@bare_kernel
 def survey(table: Table, sheet: int) -> None:
     """List the rows of a sheet, parents first, with the room that each has."""
     cells, rows, sizes, stages = table.cells[sheet], table.rows[sheet], table.sizes[sheet], table.stages
@@ -80,7 +77,7 @@ def survey(table: Table, sheet: int) -> None:
     table.spare[sheet] = float(length) * float(breadth) - covered
 
 
-@kernel
+@bare_kernel
 def recount(table: Table, sheet: int) -> None:
     size, frame = table.sheets[sheet, SIZE], table.frames[table.sheets[sheet, FRAME]]
     cuts = taken = 0
@@ -98,7 +95,7 @@ def price(table: Table, sheet: int) -> float:
     return float(table.prices[frame] * (table.sheets[sheet, TAKEN] if table.frames[frame, LENGTH] == OPEN else 1))
 
 
-@kernel
+@bare_kernel
 def insert(table: Table, sheet: int, at: int, stage: int, piece: int, turned: int) -> None:
     cells, size = table.cells[sheet], table.sheets[sheet, SIZE]
     for index in range(size, at, -1):
@@ -110,7 +107,7 @@ def insert(table: Table, sheet: int, at: int, stage: int, piece: int, turned: in
     table.sheets[sheet, SIZE] += 1
 
 
-@kernel
+@bare_kernel
 def remove(table: Table, sheet: int, first: int, count: int) -> None:
     cells, size = table.cells[sheet], table.sheets[sheet, SIZE]
     if first + count < size:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isingcut.compiling import bare_kernel, inlined
 from isingcut.search.columns import Floats, Ints
 from isingcut.sheets.counting import OPEN
 from isingcut.sheets.packer import table as t
@@ -19,7 +20,7 @@ from isingcut.sheets.packer.moves import (
     take_off,
     uniform,
 )
-from isingcut.sheets.packer.table import Table, inlined, kernel
+from isingcut.sheets.packer.table import Table
 
 LEFT_OVER, FIRST, SECOND, UNEVENNESS = range(4)  # of `Record.score`
 
@@ -58,7 +59,7 @@ def _offcut(table: Table, sheet: int) -> float:
     return largest
 
 
-@kernel
+@bare_kernel
 def _totals(table: Table) -> tuple[float, float, float]:
     money = cuts = fullness = 0.0
     for sheet in range(len(table.sheets)):
@@ -68,7 +69,7 @@ def _totals(table: Table) -> tuple[float, float, float]:
     return money, cuts, fullness
 
 
-@kernel
+@bare_kernel
 def _note_best(table: Table, hand: Hand, record: Record, money: float, cuts: float) -> None:
     left_over = 0.0
     for piece in hand.loose[: hand.counts[LOOSE]]:
@@ -87,7 +88,7 @@ def _note_best(table: Table, hand: Hand, record: Record, money: float, cuts: flo
             copy_sheet(table.cells, table.sheets, record.cells, record.sheets, sheet)
 
 
-@kernel
+@bare_kernel
 def _note_sheet(table: Table, record: Record, sheet: int) -> None:
     size = table.sheets[sheet, t.SIZE]
     if not 0 < size <= record.seen_cells.shape[1]:
@@ -104,7 +105,7 @@ def _note_sheet(table: Table, record: Record, sheet: int) -> None:
                 record.seen_cells[slot, index, field] = table.cells[sheet, index, field]
 
 
-@kernel
+@bare_kernel
 def _clear_to_budget(table: Table, hand: Hand, budget: float) -> None:
     """Take off the sheets that give the least for their price, until the rest are within the budget."""
     while _totals(table)[0] > budget:
@@ -124,7 +125,7 @@ def _clear_to_budget(table: Table, hand: Hand, budget: float) -> None:
     settle(table, hand, True)
 
 
-@kernel
+@bare_kernel
 def walk(
     table: Table, hand: Hand, record: Record, goal: Goal, stocks: Ints, urgency: Floats, before: Ints,
     moves: int, longest: int, impatience: float, stop: np.ndarray,

@@ -1,0 +1,35 @@
+"""PackingSolver on one job, in its own interpreter: it needs Python 3.12. JSON comes in and goes out on the pipes."""
+
+import json
+import sys
+
+from packingsolver import rectangleguillotine as ps
+
+SHEET_IN_CUTS = 1000  # so that, like us, it puts sheets first and then counts every cut as one
+
+
+def solve(job: dict, objective: str, seconds: float) -> list:
+    builder = ps.InstanceBuilder()
+    builder.set_objective(getattr(ps.Objective, objective))
+    builder.set_number_of_stages(2)
+    builder.set_cut_type(ps.CutType.NonExact)
+    builder.set_first_stage_orientation(ps.CutOrientation.Horizontal)
+    builder.add_bin_type(*job["stock"], copies=len(job["parts"]))
+    for width, height in job["parts"]:
+        builder.add_item_type(width, height, oriented=True)
+    if objective == "BinPackingCuttingCost":
+        for stage, cost in enumerate((SHEET_IN_CUTS, 1, 1, 1)):
+            builder.set_fixed_cutting_cost(stage, cost)
+    parameters = ps.OptimizeParameters()
+    parameters.time_limit, parameters.verbosity_level = seconds, 0
+    solution = ps.optimize(builder.build(), parameters).solution
+    sheets = [solution.bin(index) for index in range(solution.number_of_different_bins())]
+    return [
+        [(n.item_type_id, n.b) for n in sheet.nodes if n.item_type_id >= 0 and n.d > 0]
+        for sheet in sheets
+        for _ in range(sheet.copies)
+    ]
+
+
+if __name__ == "__main__":
+    print(json.dumps(solve(**json.load(sys.stdin))))

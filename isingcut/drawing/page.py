@@ -1,0 +1,53 @@
+"""One HTML page that needs nothing else, and steps through the cuts."""
+
+from html import escape
+from importlib.resources import files
+
+from isingcut.drawing import facts
+from isingcut.drawing.facts import Listing
+from isingcut.drawing.panels import Painter, Panel, caption, panels
+from isingcut.drawing.scene import Scene, printable
+from isingcut.drawing.svg import render_svg
+from isingcut.sheets.plan import Plan
+
+LARGEST_PICTURE, EDGE = (900.0, 620.0), 10.0
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))
+
+
+def _table(listing: Listing, kind: str = "") -> str:
+    if not listing.rows:
+        return ""
+    head = "".join(f"<th>{_text(heading)}</th>" for heading in listing.headings)
+    rows = "".join("<tr>" + "".join(f"<td>{_text(cell)}</td>" for cell in row) + "</tr>" for row in listing.rows)
+    return f'<table class="{kind}"><caption>{listing.title}</caption><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>'
+
+
+def _section(painter: Painter, panel: Panel) -> str:
+    plan = painter.plan
+    width, height = float(plan.stock_of(panel.layout).width), float(panel.top - panel.bottom)
+    scale = min(LARGEST_PICTURE[0] / width, LARGEST_PICTURE[1] / height)
+    scene = Scene(width * scale + 2 * EDGE, height * scale + 2 * EDGE, painter.paint(panel, EDGE, EDGE, scale))
+    tables = _table(facts.parts_on(painter, panel)) + _table(facts.offcuts_on(plan, panel))
+    return (
+        f"<section><h2>Layout {_text(caption(plan, panel))}</h2>"
+        '<p class="controls"><button class="previous">Previous cut</button> <button class="next">Next cut</button> '
+        '<button class="all">Show all</button> <output aria-live="polite"></output></p>'
+        f'{render_svg(scene)}<div class="tables">{tables}{_table(facts.cuts_on(plan, panel), "cuts")}</div></section>'
+    )
+
+
+def plan_html(plan: Plan) -> str:
+    title, painter = _text(plan.instance.name or "Cutting plan"), Painter(plan)
+    style, script = (files(__package__).joinpath(name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
+    sections = "\n".join(_section(painter, panel) for panel in panels(plan))
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
+        f"<title>{title}</title><style>{style}</style></head><body><h1>{title}</h1>"
+        f'<div class="tables">{_table(facts.totals(plan))}{_table(facts.by_stock(plan))}</div>'
+        f"<p>{_text(facts.legend(plan))} The arrow keys step through the cuts.</p>\n{sections}\n"
+        f"<script>{script}</script></body></html>\n"
+    )

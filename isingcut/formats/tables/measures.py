@@ -1,0 +1,75 @@
+"""One unit for all the lengths of a job, however its lists and options give them."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from isingcut.errors import InputError
+from isingcut.formats.tables import quantities
+from isingcut.formats.tables.quantities import MILLIMETRES, UNITS, Length
+from isingcut.geometry.lengths import exact
+
+IMPLAUSIBLE_MM = 15_000
+
+
+def option_lengths(option: str, value: object, count: int, mark: str | None) -> list[Length]:
+    """`3`, `1/8"`, or with `count` 2, `2440x1220` and `8'x4'`. A unit on the last number holds for both."""
+    if not isinstance(value, str):
+        values = list(value) if isinstance(value, list | tuple) else [value]
+    else:
+        values = list(re.split(r"\s*[xX×*]\s*", value) if count > 1 else [value])
+    try:
+        if len(values) != count:
+            raise InputError("must be two sizes, such as 2440x1220")
+        found = [
+            quantities.length(one if isinstance(one, str) else exact(one), mark or "." * ("," not in str(one)) or None)
+            for one in values
+        ]
+    except ValueError as failure:
+        raise InputError(f"{option} {value!r:.60} {failure}") from None
+    return [length._replace(unit=length.unit or found[-1].unit) for length in found]
+
+
+def common_unit(lengths: Iterable[Length], notes: list[str]) -> str | None:
+    """The unit of a list that was given none: the one that it names, or millimetres if it mixes systems."""
+    listed = list(lengths)
+    named, bare = {length.unit for length in listed} - {None}, any(length.unit is None for length in listed)
+    if not named and any(length.is_fraction for length in listed):
+        notes.append("sizes have fractions and no unit, so they were read as inches: --units says otherwise")
+        return "in"
+    imperial = named <= {"in", "ft"}
+    if bare and (named == {"ft"} or named == {"m"} or (len(named) > 1 and not imperial)):
+        raise InputError(
+            f"some sizes are in {' and '.join(sorted(map(str, named)))} and some have no unit: give it with --units"
+        )
+    return None if not named else "in" if imperial else named.pop() if len(named) == 1 else "mm"
+
+
+class Measure:
+    def __init__(self, units: str | None) -> None:
+        self.units = UNITS.get(units.lower(), units) if units else None
+
+    def __call__(self, length: Length) -> Decimal:
+        """Raises ValueError with the rest of a sentence about the length."""
+        value = quantities.converted(length.value, length.unit, self.units)
+        if 10**9 % value.denominator:
+            mend = (
+                "give --units mm"
+                if length.unit not in (None, self.units)
+                else "write it as a decimal of at most 9 places"
+            )
+            raise InputError(f"is not an exact decimal{f' in {self.units}' if self.units else ''}: {mend}")
+        return exact(value)
+
+    def option(self, option: str, lengths: list[Length]) -> list[Decimal]:
+        scale = MILLIMETRES.get(self.units or "", Fraction(1))
+        for length in lengths:
+            if length.unit is None and scale > 1 and length.value * scale > IMPLAUSIBLE_MM:
+                raise InputError(
+                    f"{option} {float(length.value):g} would be in {self.units}, like the list: write its unit, as in 2440x1220mm"
+                )
+        try:
+            return [self(length) for length in lengths]
+        except ValueError as failure:
+            raise InputError(f"{option} {failure}") from None

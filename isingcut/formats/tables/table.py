@@ -1,0 +1,254 @@
+"""The one table reader: it finds the titles, says what each column is, and accounts for every row."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from itertools import islice
+from typing import NamedTuple, TypeVar
+
+from isingcut.errors import InputError, require_known, unknown
+from isingcut.formats.tables import quantities
+from isingcut.formats.tables.grids import Grid, grids
+from isingcut.formats.tables.headings import SIDES, TITLES, Heading, folded, heading
+from isingcut.formats.tables.quantities import UNITS, Cell, Length
+from isingcut.geometry.lengths import plain
+from isingcut.validation import MAX_PART_TYPES
+
+T = TypeVar("T")
+HEADER_WITHIN, MOST_ROWS = 200, 100_000
+YES = set("true yes y 1 x ja j wahr oui o vrai si s verdadero tak t prawda ✓".split())
+NO = set("false no n 0 - nein falsch non faux falso nie falsz none keine aucun sans brak".split())
+NOTHING = {"", "n/a", "na", "-", "–", "—"}
+TOTALS = {"total", "totals", "sum", "subtotal", "grand total", "summe", "gesamt", "suma", "razem"}
+NOT_BOARDS = ("edge", "kante", "chant", "canto", "obrzez", "okleina", "hardware", "beschlag", "quincaillerie")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that settle what a file leaves open. `columns` maps a role to a title, or to a number from 1."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    worksheet: str | None = None
+    columns: Mapping[str, str | int] = field(default_factory=dict)
+
+
+class Column(NamedTuple):
+    place: int
+    title: str
+    unit: str | None
+
+
+def _text(cell: Cell) -> str:
+    return plain(cell) if isinstance(cell, Decimal) else cell
+
+
+@dataclass
+class Entry:
+    line: int
+    cells: Mapping[str, Cell]
+    table: "Table"
+
+    def text(self, role: str) -> str:
+        text = _text(self.cells.get(role, ""))
+        # Our own CSV files put an apostrophe before what a spreadsheet would take for a formula.
+        return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
+
+    def has(self, role: str) -> bool:
+        return self.text(role).lower() not in NOTHING
+
+    @contextmanager
+    def about(self, role: str) -> Iterator[None]:
+        """Give an error about a cell its place."""
+        try:
+            yield
+        except ValueError as failure:
+            title = self.table.columns[role].title
+            raise InputError(f"line {self.line}: {title} {self.text(role)!r:.70} {failure}") from None
+
+    def _read(self, role: str, reader: Callable[[Cell, str | None], T]) -> T:
+        with self.about(role):
+            if not self.has(role):
+                raise InputError("is missing")
+            if self.text(role).startswith("the date "):
+                raise InputError(
+                    "is a date, as a spreadsheet makes of 1/2: format the column as text and type it again"
+                )
+            return reader(self.cells[role], self.table.mark)
+
+    def length(self, role: str) -> Length:
+        """With the unit that the cell, its row or its column gives, if any does."""
+        unit = UNITS.get(folded(self.text("units"))) or self.table.columns[role].unit
+        mark = "." if self.table.mark is None and unit in ("in", "ft", "m") and "," not in self.text(role) else None
+        found = self._read(role, lambda cell, proven: quantities.length(cell, proven or mark))
+        return found._replace(unit=found.unit or unit)
+
+    def number(self, role: str) -> Fraction:
+        return self._read(role, quantities.number)
+
+    def flag(self, role: str) -> bool | None:
+        word = folded(self.text(role))
+        with self.about(role):
+            if word and word not in YES | NO:
+                raise InputError("is neither yes nor no")
+        return word in YES if word else None
+
+
+class Table:
+    """`roles` are the columns that the caller can use, and `sides` how many sizes a row must have."""
+
+    def __init__(self, content: bytes, reading: Reading, roles: Collection[str], sides: int) -> None:
+        require_known("column role", reading.columns, TITLES)
+        require_known("decimal mark", [reading.decimal or "."], (".", ","))
+        self._reading, self._roles = reading, {*roles, "enabled", "kind", "units"}
+        self._notes = notes = list[str]()
+        self._skipped: list[tuple[int, str]] = []
+        grid, header_line, self._titles = self._find_header(grids(content, reading.encoding, notes), sides)
+        self.columns = self._columns(self._titles, strict=True)
+        self.sides = [role for role in SIDES if role in self.columns]
+        if len(self.sides) > sides:
+            raise InputError(
+                f"line {header_line} has a length, a width and a height: say which is not a side of the part, "
+                f"as with --column thickness={self.columns['height'].title}"
+            )
+        used = {column.place for column in self.columns.values()}
+        if unused := [title for place, title in enumerate(self._titles) if title and place not in used]:
+            notes.append(f"columns not used: {', '.join(unused[:12])}{', ...' if len(unused) > 12 else ''}")
+        self.entries = list(self._entries(grid, header_line))
+        numeric = self.columns.keys() - {"name", "material", "kind", "units"}
+        cells = (entry.cells[role] for entry in self.entries for role in numeric)
+        self.mark = reading.decimal or quantities.decimal_mark(cells, grid.separator == ",")
+
+    def _columns(self, titles: list[str], strict: bool) -> dict[str, Column]:
+        columns: dict[str, Column] = {}
+        for role, wanted in self._reading.columns.items():
+            places = [place for place, title in enumerate(titles) if folded(title) == folded(str(wanted))]
+            if str(wanted).isascii() and str(wanted).isdigit() and 0 < int(wanted) <= len(titles):
+                places = [int(wanted) - 1]
+            if places:
+                title, known = titles[places[0]], heading(f"length ({titles[places[0]].replace('(', ' ')})")
+                columns[role] = Column(places[0], title or f"column {wanted}", known and known.unit)
+            elif strict:
+                raise unknown("column", wanted, filter(None, titles))
+        mapped, taken, best = set(columns), {column.place for column in columns.values()}, dict[str, Heading]()
+        found = [
+            (known, place) for place, title in enumerate(titles) if place not in taken and (known := heading(title))
+        ]
+        for known, place in sorted(found, key=lambda pair: pair[0].rank):
+            role = known.role
+            if role not in self._roles or role in mapped:
+                continue
+            if role not in best:
+                best[role], columns[role] = known, Column(place, titles[place], known.unit)
+            elif strict and known.rank == best[role].rank and role != "name":
+                raise InputError(
+                    f"columns {columns[role].place + 1} ({columns[role].title}) and {place + 1} ({titles[place]}) both "
+                    f"give the {role}: choose one, as with --column {role}={place + 1}"
+                )
+        if "quantity" not in columns and "name" in columns and folded(columns["name"].title) == "nombre":
+            # Spanish for name, and French for count.
+            if any(
+                folded(columns[side].title).startswith(("longueur", "largeur")) for side in SIDES if side in columns
+            ):
+                columns["quantity"] = columns.pop("name")
+                others = [(known.rank, place) for known, place in found if known.role == "name"]
+                for _, place in sorted(other for other in others if other[1] != columns["quantity"].place)[:1]:
+                    columns["name"] = Column(place, titles[place], None)
+        return columns
+
+    def _find_header(self, candidates: list[Grid], sides: int) -> tuple[Grid, int, list[str]]:
+        if self._reading.worksheet is not None:
+            require_known("worksheet", [self._reading.worksheet], [grid.sheet for grid in candidates if grid.sheet])
+            candidates = [grid for grid in candidates if grid.sheet == self._reading.worksheet]
+        found, failure = [], None
+        for grid in candidates:
+            try:
+                for line, cells in islice(grid.rows(), HEADER_WITHIN):
+                    titles = [_text(cell) for cell in cells[:500]]
+                    columns = self._columns(titles, strict=False)
+                    if len(columns.keys() & SIDES) >= sides:
+                        # With columns given by number, a first row of numbers is a part, not titles.
+                        is_data = all(columns[side].title[:1].isdigit() for side in columns.keys() & SIDES)
+                        found.append((len(columns), grid, line - is_data, [""] * len(titles) if is_data else titles))
+                        if not titles[0].startswith("# "):
+                            break
+            except InputError as unreadable:
+                failure = failure or unreadable
+        sheets = list(dict.fromkeys(grid.sheet for _, grid, _, _ in found))
+        if len(sheets) > 1:
+            raise InputError(f"the worksheets {', '.join(map(repr, sheets))} all hold lists: choose with --worksheet")
+        if not found:
+            raise failure or InputError(
+                "no row has titles for the sizes, such as Length and Width: add them, or name the columns, as with "
+                "--column length=2 --column width=3"
+            )
+        if len(candidates) > 1 and sheets[0] is not None:
+            self._notes.append(f"only the worksheet {sheets[0]!r} holds a list, and was read")
+        # Titles that are commented out count only if no others follow.
+        return max(found, key=lambda one: (not one[3][0].startswith("# "), one[0]))[1:]
+
+    def skip(self, line: int, reason: str) -> None:
+        self._skipped.append((line, reason))
+
+    def _reason_to_skip(self, cells: list[Cell], entry: Entry) -> str | None:
+        first = _text(cells[0]) if cells else ""
+        is_numbered_name = "name" in self.columns and self.columns["name"].place == 0 and first[1:2].isdigit()
+        if first.startswith("#") and not is_numbered_name:
+            return "a comment"
+        if not any(_text(cell) for cell in cells):
+            return "blank"
+        if all(folded(entry.text(side)) == folded(self.columns[side].title) for side in self.sides):
+            return "the titles again"
+        if "enabled" in self.columns and entry.flag("enabled") is False:
+            return "not enabled"
+        if any(word in folded(entry.text("kind")) for word in NOT_BOARDS):
+            return f"{entry.text('kind')} is not cut from boards"
+        if {folded(first).rstrip(":"), folded(entry.text("name")).rstrip(":")} & TOTALS:
+            return "a total"
+        if not any(entry.has(side) for side in self.sides):
+            many = (
+                f"; its quantity {entry.text('quantity')} multiplies nothing"
+                if entry.text("quantity") not in ("", "0", "1")
+                else ""
+            )
+            return f"no sizes, as in a group's title ({entry.text('name') or first:.40}){many}"
+        return None
+
+    def _entries(self, grid: Grid, header_line: int) -> Iterator[Entry]:
+        kept = 0
+        for count, (line, cells) in enumerate(grid.rows()):
+            if count > MOST_ROWS or kept > MAX_PART_TYPES:
+                raise InputError(
+                    f"the list is over the limit of {MAX_PART_TYPES:,} part types, or of {MOST_ROWS:,} rows"
+                )
+            if line <= header_line:
+                if line < header_line:
+                    self.skip(line, "above the titles" if any(map(_text, cells)) else "blank")
+                continue
+            entry = Entry(
+                line, {r: cells[c.place] if c.place < len(cells) else "" for r, c in self.columns.items()}, self
+            )
+            if reason := self._reason_to_skip(cells, entry):
+                self.skip(line, reason)
+            elif grid.separator and any(cells[len(self._titles) :]):
+                raise InputError(
+                    f"line {line} has more cells than there are titles: put quotes round a cell with {grid.separator!r} in it"
+                )
+            else:
+                kept += not (entry.text("quantity") == "0")
+                yield entry
+
+    def notes(self) -> list[str]:
+        """What was assumed, and each row that was skipped. Lines in a row with one reason share a note."""
+        runs: list[tuple[int, int, str]] = []
+        for line, reason in sorted(self._skipped):
+            if runs and runs[-1][1:] == (line - 1, reason):
+                runs[-1] = (runs[-1][0], line, reason)
+            else:
+                runs.append((line, line, reason))
+        return self._notes + [
+            f"line {a} skipped: {why}" if a == b else f"lines {a} to {b} skipped: {why}" for a, b, why in runs
+        ]

@@ -1,0 +1,106 @@
+"""Our annealer, as a dimod sampler and as a Markov chain."""
+
+import itertools
+import unittest
+
+import dimod
+import numpy as np
+import pytest
+
+from isingcut import InputError, ReplicaAnnealer
+from isingcut.backends.replica import packing
+
+
+@dimod.testing.load_sampler_bqm_tests(ReplicaAnnealer)
+class TestDimodContract(unittest.TestCase):
+    def test_api(self):
+        dimod.testing.assert_sampler_api(ReplicaAnnealer())
+
+
+@pytest.fixture(params=["dense", "sparse"])
+def kernel(request, monkeypatch):
+    for name in ("DENSE_FROM", "DENSE_CONFLICTS_FROM"):
+        monkeypatch.setattr(packing, name, 0 if request.param == "dense" else 9)
+
+
+def random_model(size, draw, vartype="SPIN"):
+    random, pairs = np.random.default_rng(1), np.triu_indices(size, 1)
+    return dimod.BQM.from_numpy_vectors(draw(random, size), (*pairs, draw(random, len(pairs[0]))), 0.5, vartype)
+
+
+NUMBERS = {
+    "bytes": lambda random, size: random.integers(-2, 3, size).astype(float),
+    "wide": lambda random, size: random.integers(-(10**6), 10**6, size).astype(float),
+    "rounded": lambda random, size: random.normal(size=size),
+    "floats": lambda random, size: random.normal(size=size) * 10.0 ** random.integers(-12, 3, size),
+}
+
+
+@pytest.mark.parametrize(
+    "bqm",
+    [
+        random_model(4, NUMBERS["bytes"]),
+        random_model(4, NUMBERS["rounded"], "BINARY"),
+        dimod.BQM({}, {(0, 1): 1, (1, 2): 1, (2, 3): 1, (3, 0): 1}, 0, "SPIN"),  # ties trap a plain fixed-order sweep
+    ],
+)
+def test_states_follow_the_boltzmann_distribution(kernel, bqm):
+    reads, beta = 40_000, 0.4
+    samples = ReplicaAnnealer().sample(bqm, num_reads=reads, num_sweeps=100, beta_range=(beta, beta), seed=0)
+    states = np.array(list(itertools.product(sorted(bqm.vartype.value), repeat=4)))
+    expected = np.exp(-beta * bqm.energies((states, range(4))))
+    expected *= reads / expected.sum()
+    observed = np.bincount(
+        (samples.record.sample[:, np.argsort(list(samples.variables))] > 0) @ (8, 4, 2, 1), minlength=16
+    )
+    assert ((observed - expected) ** 2 / expected).sum() < 37.7  # chi-squared, 15 degrees of freedom, p = 0.001
+
+
+@pytest.mark.parametrize("numbers", NUMBERS)
+def test_energies_are_exact_in_every_number_type(kernel, numbers):
+    bqm = random_model(70, NUMBERS[numbers])
+    samples = ReplicaAnnealer().sample(bqm, num_reads=70, num_sweeps=50, seed=0)
+    assert samples.record.energy == pytest.approx(bqm.energies(samples), rel=1e-11)
+
+
+def test_fields_beyond_16_bits_do_not_overflow():
+    bqm = dimod.BQM({n: -1 for n in range(400)}, {(0, n): -100 for n in range(1, 400)}, 0, "BINARY")
+    assert ReplicaAnnealer().sample(bqm, num_reads=2, seed=0).first.energy == -400 - 39_900
+
+
+def test_it_finds_the_ground_state_with_its_own_temperatures(kernel):
+    bqm = random_model(14, NUMBERS["rounded"])
+    assert ReplicaAnnealer().sample(bqm, seed=0).first.energy == pytest.approx(
+        dimod.ExactSolver().sample(bqm).first.energy
+    )
+
+
+def test_a_seed_repeats_on_any_number_of_threads(kernel):
+    bqm = random_model(90, NUMBERS["bytes"])
+    runs = [
+        ReplicaAnnealer().sample(bqm, num_reads=150, num_sweeps=2, seed=s, num_threads=t)
+        for s, t in ((1, 1), (1, 3), (2, 1))
+    ]
+    assert np.array_equal(runs[0].record, runs[1].record)
+    assert len({row.tobytes() for run in runs[1:] for row in run.record.sample}) == 300
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ({"num_sweep": 5}, "num_sweep"),
+        ({"num_reads": 0}, "num_reads"),
+        ({"beta_range": (0, 1)}, "beta_range"),
+        ({"beta_range": 3}, "beta_range"),
+        ({"seed": -1}, "seed"),
+        ({"num_threads": 1.5}, "num_threads"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, named):
+    with pytest.raises(InputError, match=named):
+        ReplicaAnnealer().sample(random_model(3, NUMBERS["bytes"]), **arguments)
+
+
+def test_a_nan_bias_is_refused():
+    with pytest.raises(InputError, match="NaN"):
+        ReplicaAnnealer().sample(dimod.BQM({"a": float("nan")}, {}, 0, "SPIN"))

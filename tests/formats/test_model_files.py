@@ -1,0 +1,96 @@
+"""Models out to other machines, and their samples back."""
+
+import json
+
+import dimod
+import numpy as np
+import pytest
+
+import isingcut
+from isingcut import InputError, Model, Term
+from isingcut.formats.sample_files import read_samples
+from tests.support import FIXTURES, drawn_job, job, run_cli
+
+
+@pytest.mark.parametrize("suffix", [".bqm", ".qubo", ".lp"])
+@pytest.mark.parametrize("formulation", ["patterns", "paper", "assignment"])
+def test_a_stored_model_has_the_same_energies_and_plans(tmp_path, formulation, suffix):
+    model = isingcut.build(job([(2, 2), (3, 2), (2, 3, 2), (1, 1)], 5, 5), formulation, vartype="SPIN")
+    model.save(tmp_path / f"model{suffix}")
+    drawn = model.sample(num_reads=200, seed=0)
+    again = Model.load(tmp_path / f"model{suffix}").decode(drawn.sampleset)
+    assert again.sampleset.record.energy == pytest.approx(drawn.sampleset.record.energy)
+    assert again.best.layouts == drawn.best.layouts
+
+
+def test_the_qubo_file_and_its_map_give_the_energy_to_any_reader(tmp_path):
+    model = isingcut.build(drawn_job(9))
+    model.save(tmp_path / "model.qubo")
+    lines = [line.split() for line in (tmp_path / "model.qubo").read_text().splitlines() if not line.startswith("c")]
+    described = json.loads((tmp_path / "model.qubo.map.json").read_text())
+    assert lines[0] == ["p", "qubo", "0", *map(str, [len(model.bqm), len(model.bqm), model.bqm.num_interactions])]
+    bits = np.random.default_rng(0).integers(0, 2, len(model.bqm))
+    energy = described["offset"] + sum(float(value) * bits[int(a)] * bits[int(b)] for a, b, value in lines[1:])
+    assert energy == model.bqm.energy({entry["label"]: bits[entry["index"]] for entry in described["variables"]})
+
+
+def test_a_users_constraint_travels_with_the_model(tmp_path):
+    model = isingcut.build(job([(5, 2), (5, 2)]))
+    model.with_term(Term.constraint("apart", model.spins["pattern[0]"].binary)).save(tmp_path / "model.bqm")
+    assert Model.load(tmp_path / "model.bqm").decode({"pattern[0]": 1}).violations == {"apart": 1}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        json.dumps(dimod.SampleSet.from_samples({2: 1, 1: -1, 0: 1}, "SPIN", 0).to_serializable()),
+        "[[1, 0, 1]]",
+        '{"c": 1, "a": 1, "b": 0}',
+        "3 bits, find Min\n101\n-7.0 Energy of solution\n",
+        ",c,b,a,energy\n0,1,0,1,-7\n",
+        "1 -1 1\n",
+        "# Objective value = -7\nx0 1\nx2 0.9999999\n",
+    ],
+)
+def test_samples_in_every_form(tmp_path, content):
+    (tmp_path / "samples").write_text(content)
+    values, labels = dimod.as_samples(read_samples(tmp_path / "samples", ["a", "b", "c"]))
+    assert dict(zip(labels, values[0] > 0, strict=True)) == {"a": True, "b": False, "c": True}
+
+
+@pytest.mark.parametrize("content", ["", "1 0", "[[1, 0, 1], [1]]", "words only", '{"type": "SampleSet"}'])
+def test_what_holds_no_samples_is_refused(tmp_path, content):
+    (tmp_path / "samples").write_text(content)
+    with pytest.raises(InputError, match="samples"):
+        read_samples(tmp_path / "samples", ["a", "b", "c"])
+
+
+def test_a_map_of_another_model_is_refused(tmp_path):
+    for name, parts in (("one", 8), ("other", 9)):
+        isingcut.build(drawn_job(parts)).save(tmp_path / f"{name}.qubo")
+    (tmp_path / "other.qubo").replace(tmp_path / "one.qubo")
+    with pytest.raises(InputError, match=r"not the map of one\.qubo"):
+        Model.load(tmp_path / "one.qubo")
+
+
+def test_there_and_back_on_the_command_line(tmp_path):
+    drawn_job(8).save(tmp_path / "job.json")
+    assert run_cli("export", "job.json", "--out", "model.bqm", cwd=tmp_path).returncode == 0
+    with (tmp_path / "model.bqm").open("rb") as file:
+        samples = isingcut.ReplicaAnnealer().sample(dimod.BQM.from_file(file), seed=0)
+    (tmp_path / "samples.json").write_text(json.dumps(samples.to_serializable()))
+    assert run_cli("decode", "model.bqm", "samples.json", "--out", "plan.json", cwd=tmp_path).returncode == 0
+    assert isingcut.Plan.load(tmp_path / "plan.json").num_cuts == isingcut.reference(drawn_job(8)).plan.num_cuts
+
+
+@pytest.mark.parametrize("name", ["patterns-v1.qubo", "assignment-v1.qubo"])
+def test_version_1_models_open_whole(name):
+    assert Model.load(FIXTURES / name).sample(seed=0).best.num_cuts == 5
+
+
+def test_version_1_journal_entries_and_embeddings_open_whole():
+    from isingcut.backends.leap.embedding import read_chains
+    from isingcut.backends.leap.journal import Journal
+
+    entry, model_file = Journal(FIXTURES).read("problem-v1")
+    assert len(Model.load(model_file).spins) == len(entry["chains"]) == len(read_chains(FIXTURES / "embedding-v1.json"))
