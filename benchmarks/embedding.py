@@ -1,4 +1,4 @@
-"""The paper's ten instances on perfect chips. The chances are from simulated annealing with noise, not from hardware."""
+"""The paper's ten instances on perfect chips. The chances are simulated, with noise: none is from hardware."""
 
 import time
 from collections.abc import Iterator

@@ -49,6 +49,10 @@ def inlined(function: F) -> F:
 def compiling_is_free(clock: Clock) -> Iterator[None]:
     """The first run's compilation does not count against its time limit."""
 
+    if clock.is_watched:  # by an outer call
+        yield
+        return
+
     class Pause(event.Listener):
         depth = 0  # one compilation starts others; numba's own lock keeps them on one thread
 
@@ -61,8 +65,10 @@ def compiling_is_free(clock: Clock) -> Iterator[None]:
             if self.depth <= 0:
                 clock.resume()
 
+    clock.is_watched = True
     try:
         with event.install_listener("numba:compile", Pause()):
             yield
     finally:
+        clock.is_watched = False
         clock.resume()

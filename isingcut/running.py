@@ -41,6 +41,7 @@ class Clock:
         self.flag = np.zeros(1, np.uint8)
         self.stopped: StopReason | None = None
         self.on_tick = on_tick
+        self.is_watched = False  # for compilation, during which it is paused
         self._owner = threading.current_thread()
         self._paused_at: float | None = None
 

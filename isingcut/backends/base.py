@@ -55,7 +55,7 @@ class Request:
 
     def spinless(self, reads: int) -> dimod.SampleSet:
         """The reads of a model with no spins, for which most samplers return nothing."""
-        states = (np.empty((1, 0), np.int8), [])
+        states = (np.empty((1, 0), np.int8), self.bqm.variables)
         return dimod.SampleSet.from_samples(states, self.bqm.vartype, [self.bqm.offset], num_occurrences=[reads])
 
 

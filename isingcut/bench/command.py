@@ -59,8 +59,8 @@ def _cells(
             models[formulation].reweighted(own)  # refuses a bad weight before any work is done
         reads = max(1, trials // QBSOLV_SHARE) if backend == "qbsolv" else trials
         cells += [
-            Cell(*entry, formulation, backend, reads, seed, suite.is_published, own)
-            for entry in suite.instances.items()
+            Cell(number, job, formulation, backend, reads, seed, suite.is_published, own)
+            for number, job in suite.instances.items()
         ]
     return cells
 
@@ -141,7 +141,8 @@ def bench(
     if not run.rows:
         raise typer.Exit(1)
     about = {"source": jobs.source, "first_column": first_column if data else None, "trials": trials, "seed": seed}
-    text = f"{jobs.source}\nOpt. is proven by OR-tools unless marked ?. Times are for one core.\n\n{tables.as_text(run.rows)}\n"
+    key = "Opt. is proven by OR-tools unless marked ?. Times are for one core."
+    text = f"{jobs.source}\n{key}\n\n{tables.as_text(run.rows)}\n"
     files = {
         "bench.txt": text,
         "bench.csv": tables.as_csv(run.rows, about),

@@ -1,13 +1,14 @@
 """The ten instances: the published ones, or ten more by the same rule."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 
 from isingcut.errors import InputError
 from isingcut.formats.inputs import load
-from isingcut.sheets.instance import Instance
+from isingcut.sheets.instance import Instance, Part, Stock
 
 COUNT, PARTS, SIDE = 10, 20, 10
 FILE = "Class_01.2bp"
@@ -23,8 +24,9 @@ class Suite:
 def drawn(number: int, roll: bool) -> Instance:
     """Class 1 of Berkey and Wang: sides uniform from 1 to 10, on a stock of 10 by 10."""
     sizes = np.random.default_rng(number).integers(1, SIDE + 1, (PARTS, 2)).tolist()
-    parts = [{"name": f"p{index}", "width": w, "height": h} for index, (w, h) in enumerate(sizes, 1)]
-    return Instance(stock=[{"name": "stock", "width": SIDE, "height": None if roll else SIDE}], parts=parts)
+    parts = tuple(Part(name=f"p{index}", width=w, height=h) for index, (w, h) in enumerate(sizes, 1))
+    side = Decimal(SIDE)
+    return Instance(stock=(Stock(name="stock", width=side, height=None if roll else side),), parts=parts)
 
 
 def suite(data: Path | None, numbers: list[int], first_column: str, roll: bool) -> Suite:

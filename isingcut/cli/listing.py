@@ -30,7 +30,8 @@ def describe_job(job: Instance) -> str:
         area = plain(sum((part.width * part.height * part.quantity for part in parts), Decimal(0)))
         total = f"{counted(sum(part.quantity for part in parts), 'part')} of {counted(len(parts), 'type')}, area {area}"
         rows = [
-            ["stock", stock.name, size(stock.width, stock.height), "unlimited" if stock.count is None else str(stock.count),
+            ["stock", stock.name, size(stock.width, stock.height),
+             "unlimited" if stock.count is None else str(stock.count),
              f"trim {spoken(stock.trim, job.units)}" if stock.trim else ""]
             for stock in job.stock if stock.material == material
         ]  # fmt: skip

@@ -23,12 +23,12 @@ def draw_embedding(graph: Any, chains: Mapping[int, Sequence[int]], title: str, 
     with plain_text():
         figure = Figure(figsize=(8, 8.5), layout="constrained")
         axes = figure.subplots()
-        axes.scatter(*np.array([position[qubit] for qubit in graph]).T, s=3, color="#cccccc", linewidths=0)
+        x, y = np.array([position[qubit] for qubit in graph]).T
+        axes.scatter(x, y, s=3, color="#cccccc", linewidths=0)
         segments = [(position[a], position[b]) for a, b in links]
         axes.add_collection(LineCollection(segments, colors=[colour[a] for a, _ in links], linewidths=0.8))
-        axes.scatter(
-            *np.array([position[q] for q in owner]).reshape(-1, 2).T, s=9, c=list(colour.values()), linewidths=0
-        )
+        x, y = np.array([position[qubit] for qubit in owner]).reshape(-1, 2).T
+        axes.scatter(x, y, s=9, c=list(colour.values()), linewidths=0)
         axes.set_title(title, fontsize=9, loc="left")
         axes.set_aspect("equal")
         axes.set_axis_off()

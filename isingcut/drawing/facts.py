@@ -92,4 +92,5 @@ def cuts_on(plan: Plan, panel: Panel) -> Listing:
 
 def legend(plan: Plan) -> str:
     units = f"Sizes in {plan.instance.units}. " if plan.instance.units else ""
-    return f"{units}x runs right and y up from the lower left corner. ↔ keeps its grain, along x. ↻ is turned. Grey is left over."
+    marks = "↔ keeps its grain, along x. ↻ is turned. Grey is left over."
+    return f"{units}x runs right and y up from the lower left corner. {marks}"

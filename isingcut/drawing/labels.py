@@ -20,7 +20,7 @@ def _size_for(lines: Sequence[str], along: float, across: float) -> float:
 def _wordings(name: str, size: str, number: str, room: float) -> Iterator[tuple[list[list[str]], float]]:
     """From the fullest to the barest, each with the smallest letters that it may have."""
     names = [[name], *(textwrap.wrap(name, -(-len(name) // n) + 4) for n in (2, 3) if 8 < len(name) < 200)]
-    full = [[*lines, size] for lines in names] + [[f"{name}  {size}"]]
+    full = [[*lines, size] for lines in names] + [[" · ".join(filter(None, (name, size)))]]
     yield full, COMFORTABLE - 1
     short = shortened(name, SMALLEST + 1, room - 2 * PADDING - text_width(f"{number} ", SMALLEST + 1))
     if number and len(short) > 5:
@@ -28,21 +28,26 @@ def _wordings(name: str, size: str, number: str, room: float) -> Iterator[tuple[
     yield full, SMALLEST
     yield names, SMALLEST + 0.5
     if number:
-        yield [[number, size], [f"{number}  {size}"]], SMALLEST + 0.5
+        yield [[number, size], [f"{number} · {size}"]], SMALLEST + 0.5
         yield [[number]], SMALLEST - 1
 
 
 def label(rect: Rect, name: str, size: str, number: str = "", colour: str = INK) -> tuple[list[Text], Rect | None]:
     """The fullest label that is legible in the rectangle, and the room that it takes. `number` stands in for `name`."""
+    # The edges are left to the cuts' numbers, where the rectangle can spare them.
+    inset_x, inset_y = (min(4.5, max(0.0, side - 22) / 4) for side in (rect.width, rect.height))
+    rect = Rect(rect.x + inset_x, rect.y + inset_y, rect.width - 2 * inset_x, rect.height - 2 * inset_y)
     for wordings, smallest in _wordings(printable(name), size, number, max(rect.width, rect.height)):
         fits = []
         for lines, upward in product(([line for line in lines if line] for lines in wordings), (False, True)):
             if lines:
                 points = _size_for(lines, *((rect.height, rect.width) if upward else (rect.width, rect.height)))
-                # Level text is preferred for as long as it is comfortable.
-                fits.append((points >= smallest, min(points, COMFORTABLE + 1), not upward, points, lines))
+                # Level text, with the size under the name, is preferred for as long as it is comfortable.
+                fits.append(
+                    (points >= smallest, min(points, COMFORTABLE + 1), not upward, len(lines) == 2, points, lines)
+                )
         if fits and max(fits)[0]:
-            _, _, level, points, lines = max(fits)
+            _, _, level, _, points, lines = max(fits)
             return _centred(rect, lines, points, not level, colour)
     return [], None
 

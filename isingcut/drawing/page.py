@@ -22,7 +22,8 @@ def _table(listing: Listing, kind: str = "") -> str:
         return ""
     head = "".join(f"<th>{_text(heading)}</th>" for heading in listing.headings)
     rows = "".join("<tr>" + "".join(f"<td>{_text(cell)}</td>" for cell in row) + "</tr>" for row in listing.rows)
-    return f'<table class="{kind}"><caption>{listing.title}</caption><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>'
+    body = f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody>"
+    return f'<table class="{kind}"><caption>{listing.title}</caption>{body}</table>'
 
 
 def _section(painter: Painter, panel: Panel) -> str:

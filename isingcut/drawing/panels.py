@@ -9,6 +9,7 @@ from isingcut.drawing.labels import Badges, label
 from isingcut.drawing.scene import INK, MUTED, WASTE, Line, Patch, Rect, Shape
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
 from isingcut.geometry.lengths import spoken
+from isingcut.sheets.offcuts import without_trim
 from isingcut.sheets.plan import Plan
 
 LONGEST_STRETCH = Decimal("2.2")  # of a roll, in widths
@@ -73,7 +74,8 @@ def caption(plan: Plan, panel: Panel) -> str:
     else:
         size = size_text(plan, stock.width, stock.height)
     times = f", cut {layout.count:,} times" if layout.count > 1 else ""
-    return f"{panel.number}. {stock.name}, {size}{times}"
+    named = stock.name.removesuffix(f"{stock.width}x{stock.height}").strip()
+    return f"{panel.number}. {f'{named}, ' if named else ''}{size}{times}"
 
 
 def _colour(number: int) -> str:
@@ -88,8 +90,8 @@ class Painter:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.parts = {part.name: (number, part) for number, part in enumerate(plan.instance.parts, 1)}
-        # Grain is worth marking only in a job where some parts may turn.
-        self.marks_grain = any(part.rotate for part in plan.instance.parts)
+        # A job with no units and no turns is an exercise, in which marks of grain would be clutter.
+        self.marks_grain = bool(plan.instance.units) or any(part.rotate for part in plan.instance.parts)
         self.abbreviated = set[str]()
 
     def mark(self, placed: Placement) -> str:
@@ -119,9 +121,10 @@ class Painter:
             patches.append(Patch(rect(placed.box), _colour(number), tooltip=f"#{number} {placed.name}, {size}"))
             if f"#{number}" in write(placed.box, placed.name, f"{size} {self.mark(placed)}".strip(), f"#{number}", INK):
                 self.abbreviated.add(placed.name)
-        for (x1, x2), (y1, y2) in panel.leftovers:
+        for leftover in panel.leftovers:
+            (x1, x2), (y1, y2) = without_trim(plan, panel.layout, leftover)
             if min(x2 - x1, y2 - y1) * Decimal(scale) > 16:
-                write(((x1, x2), (y1, min(y2, panel.top))), "", size_text(plan, x2 - x1, y2 - y1), "", MUTED)
+                write(((x1, x2), (y1, y2)), "", size_text(plan, x2 - x1, y2 - y1), "", MUTED)
         lines = []
         for number, cut in panel.cuts:
             middle = max(Decimal(0), cut.at + plan.instance.kerf / 2)

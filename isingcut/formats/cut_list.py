@@ -101,7 +101,7 @@ def stock_of(table: Table, measure: Measure, notes: list[str]) -> list[Fields]:
         if count == 0:
             table.skip(entry.line, "quantity 0")
             continue
-        stock = _common(entry, measure) | {"count": count}
+        stock: Fields = _common(entry, measure) | {"count": count}
         if entry.has("cost") and entry.text("cost") != "-1":
             price = entry.number("cost")
             with entry.about("cost"):
@@ -162,5 +162,6 @@ def match_materials(
             notes.append(f"stock {size!r} is of a material that no part has")
         for label in labels or [_label((name, thickness), units)]:
             named = size if stock.get("name") and len(labels) < 2 else f"{label} {size}" if label else size
+            named = label if label and len(stocks) == 1 and not stock.get("name") else named
             matched.append(stock | {"name": named, "material": label})
     return matched

@@ -12,7 +12,7 @@ from isingcut.files import as_path, decode, read_bytes
 from isingcut.formats import cut_list, exact_json
 from isingcut.formats.job_json import job_fields, require_few_parts
 from isingcut.formats.tables.measures import Measure, common_unit, option_lengths
-from isingcut.formats.tables.quantities import UNITS
+from isingcut.formats.tables.quantities import UNITS, Length
 from isingcut.formats.tables.table import Reading, Table
 from isingcut.formats.two_bp import two_bp_fields
 from isingcut.sheets.instance import Instance
@@ -64,9 +64,7 @@ def read_job(path: str | Path, options: Mapping[str, Any]) -> tuple[Instance, li
                     f"--{name.replace('_', '-')} is for {'cut lists' if name in TABLE_OPTIONS else '.2bp files'}"
                 )
         if kind == "table":
-            reading = Reading(
-                *(given.get(name) for name in ("encoding", "decimal", "worksheet")), given.get("columns", {})
-            )
+            reading = Reading(**{name: given[name] for name in ("encoding", *TABLE_OPTIONS) if name in given})
             table, fields = Table(content, reading, cut_list.PART_ROLES, 2), dict[str, Any](cut_list.DEFAULTS)
             if "units" in given:
                 require_known("units", [str(given["units"]).lower()], UNITS)
@@ -131,7 +129,7 @@ class _Stock:
         self.is_only_sizes = all(isinstance(source, str) for source, _ in self._sources)
 
     def units(self) -> str | None:
-        lengths = []
+        lengths: list[Length] = []
         for source, content in self._sources:
             if isinstance(source, Path):
                 with _within(source, self._notes):

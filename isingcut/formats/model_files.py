@@ -9,7 +9,7 @@ import json
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import dimod
 import numpy as np
@@ -29,7 +29,7 @@ from isingcut.sheets.stored import stored_model
 FORMAT, VERSION = "isingcut-model", 1
 MAP_SUFFIX = ".map.json"
 LARGEST_MODEL_BYTES = 2 * 10**9
-Bqm = dimod.BinaryQuadraticModel
+Bqm: TypeAlias = dimod.BinaryQuadraticModel
 
 
 def _entries(bqm: Bqm) -> tuple[list[float], list[tuple[int, int, float]], float]:

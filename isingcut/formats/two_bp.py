@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 from isingcut.errors import InputError, require_known, whole_number
+from isingcut.validation import MAX_PART_TYPES
 
 # Whole numbers, then perhaps a comment, which starts with a letter.
 LINE = re.compile(r"\s*((?:-?[0-9]{1,15}\s+)*-?[0-9]{1,15})(?:\s+[^\W\d_].*)?\s*")
@@ -48,6 +49,8 @@ def _instances(text: str) -> list[_Listed]:
         if len(first) != 1:
             raise InputError(f"line {number} should start instance {ordinal} with its class: is a part count wrong?")
         (count,) = _take(rows, 1, "the number of parts", ordinal)
+        if count > MAX_PART_TYPES:
+            raise InputError(f"instance {ordinal} is over the limit of {MAX_PART_TYPES:,} part types")
         _take(rows, 2, "the instance's numbers", ordinal)
         stock = _take(rows, 2, "the stock's size", ordinal)
         parts = [_take(rows, 2, f"the size of part {part + 1} of {count}", ordinal) for part in range(count)]

@@ -197,7 +197,9 @@ class Model(Generic[PlanT]):
         if len(rows) != 1:
             raise InputError(f"violations takes one sample, not {len(rows)}: decode takes many")
         found = self._breaks(rows, self._judge(rows))
-        places = {name: [b.places[index] for index in np.flatnonzero(b.broken[0])] for name, b in found.items()}
+        places = {
+            name: [b.places[index] for index in np.flatnonzero(b.broken[0]).tolist()] for name, b in found.items()
+        }
         return {name: where for name, where in places.items() if where}
 
     def _rows(self, samples: Any) -> Rows:

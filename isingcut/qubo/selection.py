@@ -62,7 +62,9 @@ class Selection:
     def limit_penalty(self, labels: Sequence[str], limit: Limit, family: str, copies: Array) -> Quadratic:
         """One use too many costs more than any one copy of a pattern saves."""
         users = np.flatnonzero(limit.uses)
-        excess = Linear({labels[spin]: float(limit.uses[spin]) for spin in users} | limit.slack(family), -limit.most)
+        excess = Linear(
+            {labels[spin]: float(limit.uses[spin]) for spin in users.tolist()} | limit.slack(family), -limit.most
+        )
         price = float((self.savings[users] / copies[users]).max(initial=0)) + self.margin
         return (price * excess) * excess
 

@@ -25,7 +25,7 @@ class Baseline:
         self.costs[~self.left_out] = pool.costs[self.column[~self.left_out]] + (order.setup, 0)
 
         # A solution's cost lies between the sums of each item's least and greatest share of a column's cost.
-        shares = np.repeat((pool.costs + (order.setup, 0)) / pool.sizes[:, None], pool.sizes, axis=0)
+        shares = np.repeat((pool.costs + np.array([order.setup, 0])) / pool.sizes[:, None], pool.sizes, axis=0)
         least, most = np.full((size, 2), shares.max(initial=0)), np.zeros((size, 2))
         np.minimum.at(least, pool.items, shares)
         np.maximum.at(most, pool.items, shares)

@@ -56,7 +56,7 @@ class Choice(Generic[PlanT]):
         short_runs = bool((most <= MOST_RUN_LENGTHS).all())
         # A setup is paid once for a whole run, so then each length of run needs a spin of its own.
         self.exact = short_runs or not order.setup
-        every_run = [range(1, n + 1) for n in most.tolist()] if order.setup and short_runs else None
+        every_run = [list(range(1, n + 1)) for n in most.tolist()] if order.setup and short_runs else None
         seated = order.demand.sum() <= max(MOST_SEATS, len(order.demand)) and self.exact
         self.exact &= order.has_sure_openings
         if not (seated and self._lay_out(order.demand, every_run or [[1]] * len(pool), options.max_spins)):
@@ -171,7 +171,7 @@ class Choice(Generic[PlanT]):
         firsts = (np.cumsum(self.seats_of) - self.seats_of)[seated]
         shared = self.selection.claims(rows) > 1
         broken = np.logical_or.reduceat(shared, firsts, axis=1) if seated.size else shared
-        return Breaks([self.order.item_names[item] for item in seated], broken)
+        return Breaks([self.order.item_names[item] for item in seated.tolist()], broken)
 
     def _left_over(self, rows: Rows) -> Ints:
         """For each read, how many of each item its patterns leave to the baseline."""

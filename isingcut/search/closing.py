@@ -17,7 +17,7 @@ MOST_COLUMNS, MOST_NODES = 4000, 500
 def close(
     order: Order, pool: Pool, part: int, cap: float, clock: Clock, seconds: float
 ) -> tuple[float, Solution | None]:
-    """A bound on one part of the cost over solutions from the pool whose first cost is at most `cap`, and the best found."""
+    """A bound on one part of the cost where the first part is at most `cap`, and the best solution found."""
     size, items = len(pool), len(order.demand)
     if not 0 < size <= MOST_COLUMNS or pool.costs.max() > 1e9:
         return (math.inf if size == 0 else 0), None

@@ -24,7 +24,8 @@ def best_fills(
     exact = cell == unit
     bonus = bonus if exact and capacity % unit == 0 else 0.0
     cells = np.minimum(-(-sizes // cell), capacity // cell)  # one that fits alone still does, after rounding
-    return *_best_fills(cells, counts, profits, groups, capacity // cell, group_charge, bonus, chunks), exact
+    values, taken = _best_fills(cells, counts, profits, groups, capacity // cell, group_charge, bonus, chunks)
+    return values, taken, exact
 
 
 @kernel

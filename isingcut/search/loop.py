@@ -50,7 +50,7 @@ class Search:
         self.rounds = 0
         self.on_offer: Callable[[Offer], None] = lambda _: None
         self._master: Master | None = None
-        self._bounding = False
+        self._bounding, self._selecting = False, True
         self._capped_at: int | None = None
         self._prices: Prices | None = None
         self._relations = Relations(problem.slack)
@@ -84,8 +84,9 @@ class Search:
             if pool is not None and self.rounds == ROUNDS_BEFORE_CLOSING:
                 self._close(pool)
             yield
-        # What is left to choose is the handier among equals.
-        for _ in range(self.problem.tidying_rounds):
+        # What is left to choose is the handier among equals. That needs no selector, which may be paid for.
+        self._selecting = False
+        for _ in range(int(min(self.problem.tidying_rounds, self.settings.max_rounds))):
             self._round()
             yield
 
@@ -182,7 +183,7 @@ class Search:
         self.on_offer(offer)
         start = offer.answer or offer.freed
         changes = [(offer.freed, start, offer.method)]
-        if offer.candidates is not None and not self.clock.is_up():
+        if self._selecting and offer.candidates is not None and not self.clock.is_up():
             chosen = select(self.problem, offer, start, visit, self.settings.selector, self.clock)
             changes += [(start, chosen, self.settings.selector_name)] if chosen else []
         return changes

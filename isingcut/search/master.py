@@ -182,7 +182,7 @@ class Master:
             # Lagrange's bound holds for any prices, so it does not rest on the LP solver's accuracy.
             worth = left @ prices.rows + stocks[list(room)] @ list(room.values()) - (cap_price and cap_price * cap)
             self.prices = Prices(*(self._factor * part for part in (prices.weights, prices.rows, prices.stocks)))
-            self._floor = worth + most_columns * min(0.0, priced.lowest)
+            self._floor = float(worth + most_columns * min(0.0, priced.lowest))
             bound = max(bound, self._factor * self._floor)
             rounds -= 1
             self.converged = not self._add(priced.columns)

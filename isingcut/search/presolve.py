@@ -40,7 +40,7 @@ def burden(order: Order, pool: Pool, clock: Clock, known: Solution | None = None
         master.bound(weights, cap)
         reduced, floor = master.reduced_costs(pool)
         if not math.isfinite(yardstick - floor):
-            return reduced / (1 + np.abs(reduced).max(initial=0))
+            return reduced / (1 + float(np.abs(reduced).max(initial=0)))
         slack = 1e-6 * max(1.0, abs(floor))
         return np.full(len(pool), np.inf) if yardstick < floor - slack else reduced / (yardstick - floor + 2 * slack)
 

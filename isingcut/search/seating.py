@@ -10,7 +10,7 @@ from isingcut.search.columns import Floats, Ints
 def count_seatings(starts: Ints, items: Ints, copies: Ints, seats_of: Ints) -> Floats:
     """In how many ways each column, taken `copies` times, can sit in adjacent seats of each of its items.
 
-    Adjacent seats are enough: the columns of any solution can take their seats in turn. Items with no seats are skipped.
+    Adjacent seats are enough: the columns of any solution can take their seats in turn. Seatless items are skipped.
     """
     ways, wanted = np.ones(copies.size), np.zeros(seats_of.size, np.int64)
     for column in range(copies.size):

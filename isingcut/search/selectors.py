@@ -1,4 +1,4 @@
-"""Three ways to solve a neighbourhood's selection problem. The annealer is the default; the others are its yardsticks."""
+"""Three ways to solve a neighbourhood's selection problem. The annealer's yardsticks are the other two."""
 
 from collections.abc import Callable, Mapping
 from functools import partial

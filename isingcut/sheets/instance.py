@@ -118,7 +118,7 @@ class Instance(Record):
             return f"is of material {part.material or 'none'!r}, which no stock has: the stock's materials are {have}"
         for stock in stocks:
             if stock.holds(part.height, part.width):
-                return f"fits {stock.name!r} ({stock}) only if turned across the grain: allow that with rotate, or --rotate"
+                return f"fits {stock.name!r} ({stock}) only if turned across the grain: --rotate allows that"
         for stock in stocks:
             if any(stock.holds(*size, trimmed=False) for size in part.sizes):
                 return f"fits {stock.name!r} ({stock}) only without its trim of {stock.trim}: lower the trim"

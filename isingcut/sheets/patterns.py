@@ -68,7 +68,9 @@ def patterns_model(job: Job, options: Options) -> Formulated[Plan]:
     pool, known = every_pattern(job), None
     whole = pool is not None and job.stages == 2
     if pool is not None and options.prune:
-        pool = pool.distinct().unsplittable(job.order.free_stocks, job.order.ties)
+        pool = pool.distinct()
+        if not job.order.setup:  # or a split would bring another setup
+            pool = pool.unsplittable(job.order.free_stocks, job.order.ties)
     if pool is None or not whole:
         pool, known = _generated(job, pool)
     edges = Edges(job.instance, partial(about, job), plan, (float(job.scales[0].unit), float(job.scales[1].unit)))

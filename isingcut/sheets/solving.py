@@ -123,7 +123,8 @@ class _Run:
         value = sum(objective[1] * unit for objective, unit in zip(self.objectives, units, strict=True))
         bound = sum(search.bounds[0] * unit for search, unit in zip(self.searches, units, strict=True))
         name = {"cuts": "cuts", "material": "stock cost", "cost": "cost"}[self.instance.objective]
-        line = f"{name} {plain(to_decimal(value))}, bound {plain(to_decimal(bound))}, gap {float(1 - bound / value if value else 0):.1%}"
+        gap = float(1 - bound / value) if value else 0
+        line = f"{name} {plain(to_decimal(value))}, bound {plain(to_decimal(bound))}, gap {gap:.1%}"
         cuts = f", {sum(objective[2] for objective in self.objectives):,} cuts" if name == "stock cost" else ""
         return f"{self.clock.elapsed:.0f} s: {line}{cuts}"
 

@@ -89,9 +89,9 @@ def stored_model(
     job = Job(instance)
     encoding: Encoding[Plan] = ListedPatterns(job, spins, fixed) if formulation == "patterns" else Slots(job, spins)
     binary = bqm.change_vartype(dimod.BINARY, inplace=False)
-    linear, quadratic, offset = binary.to_numpy_vectors(sort_labels=False)
-    term = Term.objective("stored", Arrays(encoding.labels, linear, *quadratic, float(offset)))
-    span = float(np.abs(linear).sum() + np.abs(quadratic[2]).sum()) + 1
+    linear, (rows, columns, couplings), offset = binary.to_numpy_vectors(sort_labels=False)
+    term = Term.objective("stored", Arrays(encoding.labels, linear, rows, columns, couplings, float(offset)))
+    span = float(np.abs(linear).sum() + np.abs(couplings).sum()) + 1
     source = Formulated(formulation, (term,), encoding, span, note="It was read from a file.")
     return Model(source, source.terms, bqm.vartype)
 

@@ -64,7 +64,7 @@ def test_energies_are_exact_in_every_number_type(kernel, numbers):
 
 
 def test_fields_beyond_16_bits_do_not_overflow():
-    bqm = dimod.BQM({n: -1 for n in range(400)}, {(0, n): -100 for n in range(1, 400)}, 0, "BINARY")
+    bqm = dimod.BQM(dict.fromkeys(range(400), -1), {(0, n): -100 for n in range(1, 400)}, 0, "BINARY")
     assert ReplicaAnnealer().sample(bqm, num_reads=2, seed=0).first.energy == -400 - 39_900
 
 

@@ -30,7 +30,7 @@ def test_convert_shows_what_it_understood(tmp_path):
 
 
 def test_draw_writes_offcuts_above_a_size(tmp_path):
-    for size, name in (("1x1", "all-offcuts.csv"), ("900x900", "no-offcuts.csv")):
+    for size, name in (("1x1", "all-offcuts.csv"), ("90x90", "no-offcuts.csv")):
         run_cli("draw", FIXTURES / "plan-v1.json", "--min-offcut", size, "--out", name, cwd=tmp_path)
     assert (
         len((tmp_path / "all-offcuts.csv").read_text().splitlines())
@@ -73,5 +73,6 @@ def test_progress_shows_the_gap_and_ctrl_c_writes_the_best_plan(tmp_path):
 
 
 def test_help_loads_no_heavy_library():
-    script = "import sys, isingcut.cli.commands, isingcut.cli.research; print({'numpy', 'pydantic', 'dimod'} & set(sys.modules))"
+    script = "import sys, isingcut.cli.commands, isingcut.cli.research\n"
+    script += "print({'numpy', 'pydantic', 'dimod'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"

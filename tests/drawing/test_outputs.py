@@ -105,7 +105,7 @@ def test_the_page_steps_through_the_cuts_in_a_browser(plan, saved):
 
 
 def test_on_a_crowded_sheet_each_label_is_inside_its_part_and_no_numbers_collide():
-    sizes = [(300, 150, 40), (2000, 25, 6), (30, 400, 14)]
+    sizes = [(240, 130, 40), (2000, 25, 6), (30, 400, 14)]
     crowded = job(sizes, 2440, 1220).replace(
         parts=[dict(p) | {"name": f"A very long name for {p.name} " * 2} for p in job(sizes, 2440).parts]
     )

@@ -136,7 +136,8 @@ def test_columns_can_be_named_or_numbered(read):
 def test_every_skipped_row_is_reported(read):
     instance, notes = read(
         "Kitchen for no. 7\nName,Finished length,Cutting length,Width,Qty,Enabled,Material type\n# a remark\n\n"
-        "Base unit,,,,1\noff,5,5,5,1,false\nedge,5,5,5,1,true,Edge Banding\nnone,5,5,5,0\n#1 side,700,710,500,2\nTotal,,9,9,9\n"
+        "Base unit,,,,1\noff,5,5,5,1,false\nedge,5,5,5,1,true,Edge Banding\n"
+        "none,5,5,5,0\n#1 side,700,710,500,2\nTotal,,9,9,9\n"
     )
     assert parts(instance) == [("#1 side", 710, 500, 2)]
     assert [note.split()[2] for note in notes if "skipped" in note] == ["1", "3", "4", "5", "6", "7", "8", "10"]

@@ -77,7 +77,7 @@ def test_two_bp_in_both_readings(tmp_path):
             isingcut.load(file, index=index)
 
 
-@pytest.mark.parametrize("kept", [10, 25, 50, 70, 85])
+@pytest.mark.parametrize("kept", [10, 25, 50, 70, 82])
 def test_a_truncated_two_bp_file_is_refused(tmp_path, kept):
     (tmp_path / "a.2bp").write_bytes((TWO_BP + TWO_BP[:kept]).encode())
     with pytest.raises(InputError, match="truncated"):

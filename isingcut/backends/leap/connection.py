@@ -18,18 +18,20 @@ KEYWORDS = ("solver", "profile", "config_file")
 _TOKEN_FIELD = re.compile(r"""(token['"]?\s*[:=]\s*['"]?)[^'",\s})]+""", re.IGNORECASE)
 _tokens = set[str]()
 
+_BAD_TOKEN = (cloud.SolverAuthenticationError, api.ResourceAuthenticationError)
+_UNREACHABLE = (api.RequestTimeout, cloud.RequestTimeout, OSError)
 # In order: the first kind that matches gives the cause and the mend.
 _EXPLANATIONS: tuple[tuple[Any, str], ...] = (
-    ((cloud.SolverAuthenticationError, api.ResourceAuthenticationError), "Leap refused the API token: check it with `dwave ping`"),
+    (_BAD_TOKEN, "Leap refused the API token: check it with `dwave ping`"),
     (cloud.SolverNotFoundError, "Leap has no such solver for this account: `dwave solvers` lists them"),
     (cloud.PollingTimeout, "polling for the result timed out, though the problem may still run"),
     ((cloud.CanceledFutureError, CancelledError), "the problem was cancelled on Leap"),
     (cloud.SolverOfflineError, "the solver is offline: try later, or name another"),
     (cloud.SolverFailureError, "the solver failed on the problem"),
-    ((api.RequestTimeout, cloud.RequestTimeout, OSError), "cannot reach Leap: check the network and the endpoint in your Ocean configuration"),
+    (_UNREACHABLE, "cannot reach Leap: check the network and the endpoint in your Ocean configuration"),
     (cloud.ProblemUploadError, "the problem could not be uploaded"),
     ((api.ResourceNotFoundError, cloud.ProblemNotFoundError), "Leap does not know that problem or address"),
-)  # fmt: skip
+)
 
 
 def scrubbed(text: str) -> str:

@@ -90,7 +90,7 @@ def chain_strength(bqm: dimod.BinaryQuadraticModel) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """`bqm` is the binary model that is on the chip, over the places of its spins among `num_spins`; the rest are off."""
+    """`bqm` is the binary model on the chip, over its spins' places among `num_spins`. The rest are held off."""
 
     chip: Chip
     bqm: dimod.BinaryQuadraticModel
@@ -139,8 +139,10 @@ class Placement:
         f = self.facts()
         lines = [
             f"{f['spins']:,} spins on {f['qubits']:,} of the {len(self.chip.graph):,} qubits of {f['chip']}",
-            f"chains: mean {f['mean_chain']:.1f} qubits, longest {f['longest_chain']}, strength {f['chain_strength']:.3g}",
-            f"precision: {f['precision_bits']} bits; the finest step between coefficients is {f['finest_step']:.2%} of the largest coupling",
+            f"chains: mean {f['mean_chain']:.1f} qubits, longest {f['longest_chain']}, "
+            f"strength {f['chain_strength']:.3g}",
+            f"precision: {f['precision_bits']} bits; the finest step between coefficients "
+            f"is {f['finest_step']:.2%} of the largest coupling",
         ]
         return "\n".join([*lines, self.cut_note] if self.cut_note else lines)
 
@@ -187,7 +189,7 @@ def place(
     model: dimod.BinaryQuadraticModel, chip: Chip, expendable: Any = tuple, *, seed: int = 0, seconds: float = 30,
     strength: float | None = None, chains: Chains | None = None, cliques_only: bool = False,
 ) -> Placement:  # fmt: skip
-    """Embed the model, or reuse `chains`. If it is too large, leave out the last of the spins that `expendable()` lists."""
+    """Embed the model, or reuse `chains`. If it is too large, the last of the `expendable()` spins are left out."""
     binary = model.change_vartype(dimod.BINARY, inplace=False)
     size, deadline = len(binary), time.perf_counter() + seconds
 

@@ -57,7 +57,8 @@ class _Hybrid(remote.Remote):
             )
         if request.parameters.get("dry_run"):
             print(
-                f"{len(bqm):,} spins on {self.sampler.solver.name}: {seconds:g} s of solver time\ndry run: nothing was submitted"
+                f"{len(bqm):,} spins on {self.sampler.solver.name}: {seconds:g} s of solver time\n"
+                "dry run: nothing was submitted"
             )
             return request.gathered([])
         if request.clock.remaining < seconds:  # in a search: its answer would be paid for and come too late

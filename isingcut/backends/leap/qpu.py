@@ -102,13 +102,13 @@ class Qpu(remote.Remote):
             raise InputError(f"one read would take longer than the solver's limit of {longest:g} s: shorten the anneal")
         jobs, cap = -(-wanted // most), given.get("max_qpu_seconds") or math.inf
         estimate = self._seconds(placement, wanted, settings) + (jobs - 1) * self._seconds(placement, 0, settings)
-        info = {
+        info: dict[str, Any] = {
             "embedding": placement.facts(),
             "estimated_qpu_seconds": estimate,
             "problem_ids": [],
             "qpu_seconds": 0.0,
         }
-        batches = []
+        batches: list[dimod.SampleSet] = []
         if given.get("dry_run"):
             print(f"{placement.describe()}\n{wanted:,} reads in {jobs} problem(s): about {estimate:.3g} s of QPU time")
             print("dry run: nothing was submitted")

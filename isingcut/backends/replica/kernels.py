@@ -75,9 +75,9 @@ def anneal_dense(
                     passed = accepted(fields, steps, base + first, betas[sweep], noise) & untested
                     if not passed:
                         break
-                    lane = trailing_zeros(passed)
-                    _flip_in_row(first + np.int64(lane), base, width, matrix, fields, steps)
-                    untested = real & (~np.uint64(1) << lane)
+                    lane: Any = np.int64(trailing_zeros(passed))
+                    _flip_in_row(first + lane, base, width, matrix, fields, steps)
+                    untested = real & (~np.uint64(1) << np.uint64(lane))
     for read in range(reads):
         _read_out(read, read * width, 1, biases, fields, steps, states, energies)
     return finished

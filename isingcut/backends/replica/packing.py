@@ -85,7 +85,7 @@ def _number_types(largest_coupling: float, largest_field: float) -> tuple[DTypeL
 
 
 class BinaryModel:
-    """Energy = offset + biases . x + the sum of values * x[rows] * x[columns], for zeros and ones in the BQM's order."""
+    """Energy = offset + biases . x + the sum of values * x[rows] * x[columns], for x of zeros and ones."""
 
     def __init__(self, bqm: dimod.BinaryQuadraticModel) -> None:
         biases, (rows, columns, values), offset = bqm.to_numpy_vectors(sort_labels=False)

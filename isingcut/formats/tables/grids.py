@@ -18,7 +18,7 @@ from isingcut.formats.tables.code_pages import code_page
 from isingcut.formats.tables.quantities import Cell
 
 SEPARATORS = ";\t,|"
-MOST_CELLS = 5_000_000
+MOST_CELLS, LONGEST_LINE = 5_000_000, 100_000
 Row = tuple[int, list[Cell]]
 
 
@@ -28,9 +28,18 @@ class Grid(NamedTuple):
     rows: Callable[[], Iterator[Row]]
 
 
+def _lines(text: str) -> Iterator[str]:
+    """Lazily, so that a huge file is refused early."""
+    for match in re.finditer(rf"[^\r\n]{{0,{LONGEST_LINE}}}(\r\n|\r|\n|\Z)?", text):
+        if match[1] is None:
+            raise InputError(f"a line is over the limit of {LONGEST_LINE:,} characters")
+        if match[0]:
+            yield match[0]
+
+
 def _text_rows(text: str, separator: str, skipped: int) -> Iterator[Row]:
     line = skipped + 1
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
             # A quote that is never closed would swallow the rows after it.

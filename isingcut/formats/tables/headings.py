@@ -28,8 +28,12 @@ TITLES = {
         "material materialname werkstoff materiau matiere materiel plyta",
         "stock stockid decor dekor kolor colour color",
     ),
-    "kind": ("materialtype materialtyp materialart typedemateriau typedematiere tipodematerial typmaterialu rodzajmaterialu",),
-    "rotate": ("canrotate rotate rotation rotatable allowrotation drehbar drehen pivoter rotar girar rotacion obrot obracanie",),
+    "kind": (
+        "materialtype materialtyp materialart typedemateriau typedematiere tipodematerial typmaterialu rodzajmaterialu",
+    ),
+    "rotate": (
+        "canrotate rotate rotation rotatable allowrotation drehbar drehen pivoter rotar girar rotacion obrot obracanie",
+    ),
     "grain": ("grain graindirection grained oriented maserung faserrichtung fil sensdufil veta sloje uslojenie",),
     "enabled": ("enabled active include aktiv actif activo aktywny",),
     "cost": ("cost price preis kosten prix cout precio coste cena koszt",),
@@ -40,7 +44,7 @@ TITLES = {
     "bottom_margin": ("bottommargin bottomtrim",),
     "left_margin": ("leftmargin lefttrim",),
     "right_margin": ("rightmargin righttrim",),
-}  # fmt: skip
+}
 SIDES = ("length", "width", "height")
 RAW = "raw rough cut cutting gross roh zuschnitt brut brute debit bruto bruta corte surowa brutto ciecia".split()
 FINISHED = "finished final net fertig fini finie finale acabado acabada neto neta gotowa koncowa netto".split()

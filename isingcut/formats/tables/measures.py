@@ -67,7 +67,8 @@ class Measure:
         for length in lengths:
             if length.unit is None and scale > 1 and length.value * scale > IMPLAUSIBLE_MM:
                 raise InputError(
-                    f"{option} {float(length.value):g} would be in {self.units}, like the list: write its unit, as in 2440x1220mm"
+                    f"{option} {float(length.value):g} would be in {self.units}, like the list: "
+                    "write its unit, as in 2440x1220mm"
                 )
         try:
             return [self(length) for length in lengths]

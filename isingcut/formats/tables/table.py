@@ -137,7 +137,8 @@ class Table:
         found = [
             (known, place) for place, title in enumerate(titles) if place not in taken and (known := heading(title))
         ]
-        for known, place in sorted(found, key=lambda pair: pair[0].rank):
+        ranked = sorted(found, key=lambda pair: pair[0].rank)
+        for known, place in ranked:
             role = known.role
             if role not in self._roles or role in mapped:
                 continue
@@ -148,15 +149,16 @@ class Table:
                     f"columns {columns[role].place + 1} ({columns[role].title}) and {place + 1} ({titles[place]}) both "
                     f"give the {role}: choose one, as with --column {role}={place + 1}"
                 )
-        if "quantity" not in columns and "name" in columns and folded(columns["name"].title) == "nombre":
-            # Spanish for name, and French for count.
-            if any(
-                folded(columns[side].title).startswith(("longueur", "largeur")) for side in SIDES if side in columns
-            ):
-                columns["quantity"] = columns.pop("name")
-                others = [(known.rank, place) for known, place in found if known.role == "name"]
-                for _, place in sorted(other for other in others if other[1] != columns["quantity"].place)[:1]:
-                    columns["name"] = Column(place, titles[place], None)
+        # Nombre is Spanish for name, and French for count.
+        is_french = any(folded(column.title).startswith(("longueur", "largeur")) for column in columns.values())
+        if is_french and "quantity" not in columns:
+            names = [Column(place, titles[place], None) for known, place in ranked if known.role == "name"]
+            counts = [column for column in names if folded(column.title) == "nombre"]
+            if counts and "name" not in mapped:
+                columns["quantity"] = counts[0]
+                names.remove(counts[0])
+                del columns["name"]
+                columns.update(zip(["name"], names, strict=False))
         return columns
 
     def _find_header(self, candidates: list[Grid], sides: int) -> tuple[Grid, int, list[str]]:
@@ -235,10 +237,11 @@ class Table:
                 self.skip(line, reason)
             elif grid.separator and any(cells[len(self._titles) :]):
                 raise InputError(
-                    f"line {line} has more cells than there are titles: put quotes round a cell with {grid.separator!r} in it"
+                    f"line {line} has more cells than there are titles: "
+                    f"put quotes round a cell with {grid.separator!r} in it"
                 )
             else:
-                kept += not (entry.text("quantity") == "0")
+                kept += entry.text("quantity") != "0"
                 yield entry
 
     def notes(self) -> list[str]:

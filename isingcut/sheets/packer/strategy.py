@@ -95,7 +95,8 @@ class Strategy:
         freed = visit.solution if whole or not visit.solution else visit.neighbours.free(visit, MOST_SQUEEZED // 2)
         loose = np.repeat(np.arange(len(missing)), np.minimum(missing, MOST_SQUEEZED))[:MOST_SQUEEZED]
         packer = self._packer(visit, freed, loose)
-        return packer and _Squeeze(packer, freed, math.inf if missing.any() else _less_than(self._price(freed)))
+        budget = math.inf if missing.any() else _less_than(self._price(freed))
+        return None if packer is None else _Squeeze(packer, freed, budget)
 
     def _squeeze(self, visit: Visit, missing: Ints) -> Offer:
         attempt, lacking = self._attempt(visit, missing), bool(missing.any())

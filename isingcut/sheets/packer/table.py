@@ -145,7 +145,7 @@ def spoilage(table: Table, sheet: int, row: int, along: int, across: int, longes
             free, extent = min(rows[outer, FREE], longest), rows[inner, EXTENT]
             lost += _square(free, extent) - _square(max(0, free - growth), extent)
         inner, growth = outer, along - fixed
-    return lost
+    return float(lost)
 
 
 @inlined
