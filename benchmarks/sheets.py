@@ -64,7 +64,7 @@ def baselines(options: dict[str, Any], figure: str) -> list[int]:
     ]
 
 
-def rolls(seconds: float = 5) -> None:
+def rolls(seconds: float = 4) -> None:
     ours, known = (
         total(each_on_one_core(partial(solved, options=ROLL, seconds=seconds), ALL)),
         reference_values().values(),
@@ -102,7 +102,7 @@ def rectpack_sheets(key: Key, rotate: bool) -> int:
     return min(counts)
 
 
-def all_sheets(seconds: float = 2) -> None:
+def all_sheets(seconds: float = 1.5) -> None:
     def row(name: str, options: dict[str, Any], column: str) -> list[object]:
         ours = total(each_on_one_core(partial(solved, options=options, seconds=seconds), ALL))
         peers = [

@@ -3,10 +3,13 @@
 import atexit
 import gc
 import sys
+import time
 
 import typer
 
 from isingcut.errors import InputError, IsingcutError
+
+STARTED = time.perf_counter()
 
 
 def run(app: typer.Typer, name: str) -> None:

@@ -1,12 +1,14 @@
 """The commands for planning. Each loads the libraries that it needs only when it runs."""
 
 import dataclasses
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import isingcut
+from isingcut import cli
 from isingcut.cli.job_options import JobOptions, refuse_overwriting, takes_job
 from isingcut.cli.shared import Backend, Outputs, Seed, app, backend_parameters, check_outputs, write_outputs
 from isingcut.errors import BackendError, InputError
@@ -43,6 +45,8 @@ def solve(
     if dry_run:
         _rehearse(instance, backend, max_spins, parameters)
         return
+    if time_limit > 0:  # the user's wait began before the job was read
+        time_limit = max(time_limit / 2, time_limit - (time.perf_counter() - cli.STARTED))
     try:
         plan = isingcut.solve(
             instance, time_limit, seed=seed, backend=backend, method=method, num_threads=threads,

@@ -1,5 +1,6 @@
 """Tables of parts and of stock, as the fields of a sheet job."""
 
+import unicodedata
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
@@ -128,6 +129,11 @@ def _label(material: tuple[str, str], units: str | None) -> str | None:
     return f"{name}, {thickness}{unit}".removeprefix(", ") if thickness else name or None
 
 
+def _spelling(material: str | None) -> str:
+    """Alike for names that differ only in case, or in how Unicode composes them."""
+    return unicodedata.normalize("NFKC", material or "").casefold()
+
+
 def match_materials(
     parts: Sequence[Any], stocks: Sequence[Fields], units: str | None, notes: list[str]
 ) -> list[Fields]:
@@ -139,16 +145,16 @@ def match_materials(
     for part in parts:
         given = part.get("material")
         material = given if isinstance(given, tuple) else (given or "", "")
-        part["material"] = wanted.setdefault((material[0].casefold(), material[1]), _label(material, units))
+        part["material"] = wanted.setdefault((_spelling(material[0]), material[1]), _label(material, units))
     matched = []
     for stock in stocks:
         given = stock.get("material")
         name, thickness = given if isinstance(given, tuple) else (given or "", "")
-        own = (_label((name, thickness), units) or "").casefold()
-        labels = [label for label in wanted.values() if own and (label or "").casefold() == own] or [
+        own = _spelling(_label((name, thickness), units))
+        labels = [label for label in wanted.values() if own and _spelling(label) == own] or [
             label
             for (material, thick), label in wanted.items()
-            if (name.casefold() == material or not name) and (thickness == thick or not thickness or not thick)
+            if (_spelling(name) == material or not name) and (thickness == thick or not thickness or not thick)
         ]
         if not labels and list(wanted) == [("", "")] and len({str(one.get("material")) for one in stocks}) == 1:
             labels = [None]  # the parts name no material, and there is only one

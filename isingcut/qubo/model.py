@@ -173,9 +173,8 @@ class Model(Generic[PlanT]):
         with chosen.opened(parameters):
             sampleset = backends.draw(chosen, request, progress)
         seconds = time.perf_counter() - started
-        origin = Origin(
-            chosen.method, self.formulation, chosen.name, seed, sampleset.info.get("stopped"), chosen.usage()
-        )
+        details = {"model": self._note, **chosen.usage()}
+        origin = Origin(chosen.method, self.formulation, chosen.name, seed, sampleset.info.get("stopped"), details)
         return Result(self, sampleset, self._rows(sampleset), origin, seconds)
 
     def decode(self, samples: Any) -> Result[PlanT]:
@@ -262,15 +261,17 @@ class Model(Generic[PlanT]):
 
         return load_model(path)
 
-    def summary(self) -> str:
+    @property
+    def _note(self) -> str:
         if self.complete or not self._source.complete:
-            note = self._source.note
-        else:
-            note = "Its terms were changed, so its ground state need not be the optimum."
-            note += " Build with prune=False to keep every pattern." if self._source.pruned else ""
+            return self._source.note
+        mend = " Build with prune=False to keep every pattern." if self._source.pruned else ""
+        return f"Its terms were changed, so its ground state need not be the optimum.{mend}"
+
+    def summary(self) -> str:
         terms = [f"  {term.name}: {term.kind}, weight {term.weight:g}" for term in self._terms]
         size = f"{len(self.bqm):,} spins and {self.bqm.num_interactions:,} couplings"
-        return "\n".join([f"Model {self.formulation}: {size}. {note}".strip(), *terms])
+        return "\n".join([f"Model {self.formulation}: {size}. {self._note}".strip(), *terms])
 
     def __repr__(self) -> str:
         return f"<Model {self.formulation}: {len(self._column):,} spins, terms {', '.join(self.terms)}>"

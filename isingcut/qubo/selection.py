@@ -56,17 +56,24 @@ class Selection:
         price = np.maximum(self.savings, 0) + self.margin
         return rows, columns, (np.maximum if either_may_stay else np.minimum)(price[rows], price[columns])
 
-    def conflict_arrays(self, labels: Sequence[str], either_may_stay: bool) -> Arrays:
-        return Arrays(labels, np.zeros(len(labels)), *self.conflicts(either_may_stay))
+    def conflict_arrays(
+        self, labels: Sequence[str], either_may_stay: bool, limits: Sequence[Limit], copies: Array
+    ) -> Arrays:
+        """Slack freezes early, and then holds its patterns on. So a conflict also outweighs leaving the slack wrong."""
+        rows, columns, couplings = self.conflicts(either_may_stay)
+        if limits:
+            held = sum(self._price(limit, copies) * limit.uses.astype(np.float64) ** 2 for limit in limits)
+            couplings = couplings + 2 * np.maximum(np.asarray(held)[rows], np.asarray(held)[columns])
+        return Arrays(labels, np.zeros(len(labels)), rows, columns, couplings)
+
+    def _price(self, limit: Limit, copies: Array) -> float:
+        """One use too many costs more than any one copy of a pattern saves."""
+        return float((self.savings / copies)[limit.uses > 0].max(initial=0)) + self.margin
 
     def limit_penalty(self, labels: Sequence[str], limit: Limit, family: str, copies: Array) -> Quadratic:
-        """One use too many costs more than any one copy of a pattern saves."""
-        users = np.flatnonzero(limit.uses)
-        excess = Linear(
-            {labels[spin]: float(limit.uses[spin]) for spin in users.tolist()} | limit.slack(family), -limit.most
-        )
-        price = float((self.savings[users] / copies[users]).max(initial=0)) + self.margin
-        return (price * excess) * excess
+        uses = {labels[spin]: float(limit.uses[spin]) for spin in np.flatnonzero(limit.uses).tolist()}
+        excess = Linear(uses | limit.slack(family), -limit.most)
+        return (self._price(limit, copies) * excess) * excess
 
     def seat_rules(self, labels: Sequence[str]) -> Iterator[Rule]:
         """The conflicts as linear constraints: at most one spin claims each seat."""
@@ -94,8 +101,8 @@ class Selection:
             room -= uses[:, order[0]]
             order = order[1:]
 
-    def beta_range(self) -> tuple[float, float]:
-        """From warm enough to give up a typical pattern, to cold enough that no read keeps a fault."""
-        savings = self.savings[self.savings > 0]
-        cold = COLD / self.margin
-        return min(HOT / float(np.median(savings)), cold / 2) if savings.size else cold / 2, cold
+    def beta_range(self, limits: Sequence[Limit] = (), copies: Any = 1) -> tuple[float, float]:
+        """From warm enough to give up a typical pattern or to move any count, to cold enough that no fault stays."""
+        savings, cold = self.savings[self.savings > 0], COLD / self.margin
+        stiffness = [HOT * self._price(limit, copies) * float(limit.uses.max()) ** 2 for limit in limits]
+        return min(HOT / max([float(np.median(savings)), *stiffness]), cold / 2) if savings.size else cold / 2, cold

@@ -20,7 +20,7 @@ from isingcut.qubo.terms import Breaks, Term
 from isingcut.search.baseline import Baseline
 from isingcut.search.columns import Column, Floats, Ints, Pool, most_copies
 from isingcut.search.order import Order, Solution
-from isingcut.search.seating import count_seatings, seat
+from isingcut.search.seating import count_seatings, seat, some_seatings
 
 PlanT = TypeVar("PlanT")
 MOST_SEATS = 500
@@ -48,20 +48,14 @@ class Options:
 class Choice(Generic[PlanT]):
     """The spins of a pool. Spin j stands for `copies[j]` times the column `columns[j]`; slack spins come last."""
 
-    def __init__(self, order: Order, pool: Pool, edges: Edges[PlanT], options: Options) -> None:
+    def __init__(self, order: Order, pool: Pool, edges: Edges[PlanT], options: Options, kept: int = 0) -> None:
+        """If the first `kept` columns are a solution, only some seatings of the others are offered."""
         self.order, self.pool, self.edges, self.options = order, pool, edges, options
-        self.job, self.baseline = edges.job, Baseline(order, pool)
-        room = np.array([order.limits.get(stock, 2**62) for stock in range(len(order.stock_names))])
-        most = np.minimum(most_copies(pool.starts, pool.items, order.demand), room[pool.stocks])
-        short_runs = bool((most <= MOST_RUN_LENGTHS).all())
-        # A setup is paid once for a whole run, so then each length of run needs a spin of its own.
-        self.exact = short_runs or not order.setup
-        every_run = [list(range(1, n + 1)) for n in most.tolist()] if order.setup and short_runs else None
-        seated = order.demand.sum() <= max(MOST_SEATS, len(order.demand)) and self.exact
-        self.exact &= order.has_sure_openings
-        if not (seated and self._lay_out(order.demand, every_run or [[1]] * len(pool), options.max_spins)):
-            runs = every_run or [binary_weights(n) for n in most.tolist()]
-            self._lay_out(np.where(order.demand == 1, 1, 0), runs, math.inf)
+        self.job, self.baseline, self.exact = edges.job, Baseline(order, pool), order.has_sure_openings
+        if kept:
+            self._lay_out_some(kept)
+        else:
+            self._lay_out_all()
         self.pattern_labels = [f"pattern[{spin}]" for spin in range(len(self.columns))]
         self.part_limits, self.stock_limits = self._limits()
         self._slack = {
@@ -70,6 +64,28 @@ class Choice(Generic[PlanT]):
             for label, weight in limit.slack(family).items()
         }
         self.labels = [*self.pattern_labels, *self._slack]
+
+    def _lay_out_some(self, kept: int) -> None:
+        pool, ones = self.pool, np.ones(len(self.pool), np.int64)
+        savings = self.baseline.savings(pool, ones, 0)
+        useful = np.flatnonzero((self.baseline.energy(savings) > 0) | (np.arange(len(pool)) < kept))
+        random = np.random.default_rng(0)
+        spins, starts, seats = some_seatings(pool.take(useful), self.order.demand, kept, self.options.max_spins, random)
+        self._set_spins(useful[spins], np.ones_like(spins), self.order.demand, starts, seats)
+
+    def _lay_out_all(self) -> None:
+        order, pool = self.order, self.pool
+        room = np.array([order.limits.get(stock, 2**62) for stock in range(len(order.stock_names))])
+        most = np.minimum(most_copies(pool.starts, pool.items, order.demand), room[pool.stocks])
+        short_runs = bool((most <= MOST_RUN_LENGTHS).all())
+        # A setup is paid once for a whole run, so then each length of run needs a spin of its own.
+        every_run = [list(range(1, n + 1)) for n in most.tolist()] if order.setup and short_runs else None
+        runs_are_exact = short_runs or not order.setup
+        self.exact &= runs_are_exact
+        seated = order.demand.sum() <= max(MOST_SEATS, len(order.demand)) and runs_are_exact
+        if not (seated and self._lay_out(order.demand, every_run or [[1]] * len(pool), self.options.max_spins)):
+            runs = every_run or [binary_weights(n) for n in most.tolist()]
+            self._lay_out(np.where(order.demand == 1, 1, 0), runs, math.inf)
 
     def _lay_out(self, seats_of: Ints, runs: list[Any], max_spins: float) -> bool:
         """Make a spin of each run of each column in each of its seatings, unless they would be too many."""
@@ -88,12 +104,15 @@ class Choice(Generic[PlanT]):
         spins = np.repeat(np.arange(len(columns)), counts)
         way = np.arange(len(spins)) - np.repeat(np.cumsum(counts) - counts, counts)
         starts, seats = seat(repeated.starts, repeated.items, copies, seats_of, spins, way)
-        self.columns, self.copies, self.savings = columns[spins], copies[spins], savings[spins]
-        self.seats_of, self.spin_pool = seats_of, repeated.take(spins)
+        self._set_spins(columns[spins], copies[spins], seats_of, starts, seats)
+        return True
+
+    def _set_spins(self, columns: Ints, copies: Ints, seats_of: Ints, starts: Ints, seats: Ints) -> None:
+        self.columns, self.copies, self.seats_of, self.spin_pool = columns, copies, seats_of, self.pool.take(columns)
+        self.savings = self.baseline.savings(self.spin_pool, copies, self.order.setup)
         energy = self.baseline.energy(self.savings)
         margin = self.options.margin * self.baseline.gap(energy)
         self.selection = Selection(energy, starts, seats, int(seats_of.sum()), margin)
-        return True
 
     def _limits(self) -> tuple[list[Limit], list[Limit]]:
         order, pool = self.order, self.spin_pool
@@ -129,7 +148,8 @@ class Choice(Generic[PlanT]):
         # Energies are in units of the objective's first part, whatever the whole numbers inside.
         offset = float(baseline.energy(self._baseline_cost))
         objective = Linear(dict(zip(self.pattern_labels, (-selection.savings).tolist(), strict=True)), offset)
-        conflicts = selection.conflict_arrays(self.pattern_labels, either_may_stay=not self.options.prune)
+        limits = list(self._families().values())
+        conflicts = selection.conflict_arrays(self.pattern_labels, not self.options.prune, limits, self.copies)
         rules = partial(selection.seat_rules, self.pattern_labels)
         terms = [
             Term.objective("objective", objective, unit),
@@ -139,10 +159,10 @@ class Choice(Generic[PlanT]):
             limit: selection.limit_penalty(self.pattern_labels, limit, family, self.copies)
             for family, limit in self._families().items()
         }
-        for name, limits in (("part_counts", self.part_limits), ("stock_counts", self.stock_limits)):
-            if limits:
-                terms.append(Term(name, "auxiliary", unit, {limit.place: penalties[limit] for limit in limits}))
-        hot, cold = selection.beta_range()
+        for name, own in (("part_counts", self.part_limits), ("stock_counts", self.stock_limits)):
+            if own:
+                terms.append(Term(name, "auxiliary", unit, {limit.place: penalties[limit] for limit in own}))
+        hot, cold = selection.beta_range(limits, self.copies)
         return Formulated(
             "patterns",
             tuple(terms),

@@ -17,6 +17,7 @@ TOLERANCE = 1e-7
 COLUMNS_A_ROUND = 40
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4  # new columns keep a basis primal feasible; new bounds keep it dual feasible
 PROBING_PASSES = 2
+PACE, MOST_AT_ONCE = 0.4, 0.12
 ROOT_ROUNDS, DIVE_ROUNDS = 600, 8  # of pricing: at first, and after each fixing
 
 
@@ -228,28 +229,32 @@ class Master:
         left, room, fixed = self._demand.copy(), dict(self.order.limits), Counter[Column]()
         items, rounds = len(self.order.demand), ROOT_ROUNDS
         while left.any() and not self.clock.is_up():
-            # Half of the time goes to the root. Past the end, the LP is rounded without more pricing.
-            self._solve(left, room, cap, rounds, until - seconds / 2 if not fixed else until, False)
-            rounds, values, before = DIVE_ROUNDS, self._values, fixed.total()
+            began = self.clock.elapsed
+            self._solve(left, room, cap, rounds, until if fixed else began + seconds / 2, False)
+            now, values = self.clock.elapsed, self._values
             used = np.flatnonzero(values > 1e-6)
             used = used[[(self.columns[index].items[0] < items) == left[:items].any() for index in used.tolist()]]
             scores = values[used] * (1 if random is None else random.uniform(0.6, 1.0, len(used)))
-            hurried = self.clock.elapsed > until
+            # One at a time is best. Where the time would not last for that, a share of them is fixed at once.
+            pace = (now - began) / max(until - now, 1e-9) if fixed else 0.0
+            at_once, made = max(1, int(len(used) * min(PACE * pace, MOST_AT_ONCE))), 0
+            rounds = DIVE_ROUNDS if at_once == 1 else DIVE_ROUNDS // 2
             for index in used[np.argsort(-scores, kind="stable")].tolist():
                 column, whole = self.columns[index], int(values[index] + 1e-6)
-                if fixed.total() > before and not whole and not (hurried and values[index] > 0.5):
+                if made >= at_once and not whole:
                     continue
                 wanted, stock = Counter(column.items), column.stock if column.needs < 0 else -1
                 copies = min(max(1, whole), room.get(stock, whole + 1), *(left[r] // n for r, n in wanted.items()))
                 if copies:
                     fixed[column] += (copies := int(copies))
+                    made += 1
                     np.subtract.at(left, list(column.items), copies)
                     cap -= copies * column.cost[0]
                     if column.needs >= 0:
                         left[column.needs] += copies
                     if stock in room:
                         room[stock] -= copies
-            if fixed.total() == before:
+            if not made:
                 break
         return self.pricer.assemble(fixed)
 

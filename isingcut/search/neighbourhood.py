@@ -13,9 +13,8 @@ from isingcut.search.columns import Column, Floats, Ints, Pool
 from isingcut.search.master import Master, PoolPricer
 from isingcut.search.order import Order, Solution
 from isingcut.search.problem import Offer, Problem, Visit
-from isingcut.search.seating import count_seatings, seat
+from isingcut.search.seating import some_seatings
 
-MOST_SEATINGS = 6
 # In a small job, columns freed at random fit together well enough, and vary more.
 RELATED_FROM_ITEMS, BY_RELATION = 200, 0.4
 
@@ -88,25 +87,6 @@ def _thinned(problem: Problem, pool: Pool, demand: Ints, start: Solution, most: 
     return pool.take(np.argsort(master.reduced_costs(small)[0], kind="stable")[:most])
 
 
-def _seated(pool: Pool, demand: Ints, kept: int, most: int, random: np.random.Generator) -> tuple[Ints, Ints, Ints]:
-    """Spins: each one's column, and the starts and entries of its seats. The first `kept` columns sit side by side."""
-    ones = np.ones(len(pool), np.int64)
-    ways = count_seatings(pool.starts, pool.items, ones, demand)
-    counts = np.minimum(ways, MOST_SEATINGS).astype(np.int64)
-    counts[:kept] = 0
-    columns = np.repeat(np.arange(len(pool)), counts)[: max(0, most - kept)]
-    draws = (random.random(len(columns)) * np.minimum(ways[columns], 2.0**62)).astype(np.int64)
-    in_turn = np.arange(len(columns)) - (np.cumsum(counts) - counts)[columns]
-    starts, seats = seat(
-        pool.starts, pool.items, ones, demand, columns, np.where(ways[columns] > MOST_SEATINGS, draws, in_turn)
-    )
-    held = pool.items[: pool.starts[kept]]
-    own_seats = np.empty_like(held)
-    own_seats[np.argsort(held, kind="stable")] = np.arange(len(held))
-    starts = np.concatenate([pool.starts[:kept], starts + len(held)])
-    return np.concatenate([np.arange(kept), columns]), starts, np.concatenate([own_seats, seats])
-
-
 def select(
     problem: Problem, offer: Offer, start: Solution, visit: Visit, selector: Selector, clock: Clock
 ) -> Solution | None:
@@ -120,7 +100,7 @@ def select(
     if not offer.ranked and len(candidates) > visit.spins:
         candidates = _thinned(problem, candidates, demand, start, visit.spins, clock)
     pool = Pool.joined([Pool.of(held), candidates])
-    columns, starts, seats = _seated(pool, demand, len(held), visit.spins, visit.random)
+    columns, starts, seats = some_seatings(pool, demand, len(held), visit.spins, visit.random)
     gains: Floats = (pool.sums(singles.costs) - pool.costs)[columns]
     savings = gains @ problem.selection_weights
     selection = Selection(savings, starts, seats, int(demand.sum()), visit.margin * _gap(savings))

@@ -1,7 +1,6 @@
 """A selection model of a size that anneals well: the relaxation says which columns it can do without."""
 
 import math
-from collections import Counter
 from dataclasses import replace
 from typing import TypeVar
 
@@ -22,6 +21,8 @@ YARDSTICK_DIVES = 6
 # chance is good only in a small pool.
 TIES_PRESOLVE_FROM = 100
 PROBING_FROM, PROBING_UP_TO = 250, 2500
+MOST_SAMPLED_SEATS, SLACK_SPINS = 20_000, 40
+NOT_COMPLETE = "The pool is not complete: the ground state need not be the optimum."
 
 
 def burden(order: Order, pool: Pool, clock: Clock, known: Solution | None = None) -> Floats:
@@ -46,20 +47,20 @@ def burden(order: Order, pool: Pool, clock: Clock, known: Solution | None = None
 
     def probed(shares: Floats, weights: tuple[float, float], yardstick: float, cap: float = math.inf) -> Floats:
         affordable = np.flatnonzero(shares <= 1)
-        if not known and PROBING_FROM < len(affordable) <= PROBING_UP_TO:
+        if PROBING_FROM < len(affordable) <= PROBING_UP_TO:
             columns = [pool.column(index) for index in affordable.tolist()]
             possible = Master(order, master.pricer, columns, clock).probe(weights, yardstick, cap)
             shares[affordable[~np.array(possible)]] += 2
         return shares
 
-    best = min(master.dive((1, Baseline(order, pool).tie_weight)), known or Counter(), key=cost)
+    best = known or master.dive((1, Baseline(order, pool).tie_weight))
     random = np.random.default_rng(0)
     for _ in range(0 if known else YARDSTICK_DIVES):
         capped = order.ties and math.isfinite(cost(best)[0])
         aim = ((0.0, 1.0), cost(best)[0]) if capped else ((1.0, 0.0), math.inf)
         best = min(best, master.dive(*aim, random=random), key=cost)
     first, second = cost(best)
-    if not order.ties or math.isinf(first):
+    if known or not order.ties or math.isinf(first):
         burdens = share((1, 0), first)
     else:
         # The optimum beats the yardstick in the first part, or equals it there and is no worse in the second.
@@ -70,10 +71,30 @@ def burden(order: Order, pool: Pool, clock: Clock, known: Solution | None = None
     return burdens
 
 
+def _can_be_seated(order: Order, known: Solution, options: Options) -> bool:
+    fits = known.total() + SLACK_SPINS * len(order.limits) <= options.max_spins
+    return bool(
+        fits and order.demand.sum() <= MOST_SAMPLED_SEATS and not order.setup and not order.missing(known).any()
+    )
+
+
+def _around(order: Order, pool: Pool, edges: Edges[PlanT], options: Options, known: Solution) -> Formulated[PlanT]:
+    """A generated pool need not offer every seating, so it can do without counts, which anneal poorly."""
+    held, burdens = Pool.of(list(known.elements())), burden(order, pool, Clock(), known)
+    others = np.flatnonzero(~pool.holds(held) | (pool.sizes == 1) | (order.demand.max() > 1))
+    ranked = Pool.joined([held, pool.take(others[np.argsort(burdens[others], kind="stable")])])
+    room = replace(options, max_spins=options.max_spins - SLACK_SPINS * len(order.limits))
+    choice = Choice(order, ranked, edges, room, kept=len(held))
+    note = f"{NOT_COMPLETE} It holds a heuristic's plan, and the patterns of lowest reduced cost among {len(pool):,}."
+    return replace(choice.formulated(False, note), expendable=lambda: choice.pattern_labels)
+
+
 def formulate(
     order: Order, pool: Pool, edges: Edges[PlanT], options: Options, whole: bool, known: Solution | None = None
 ) -> Formulated[PlanT]:
     """The selection model of a pool, cut down to `max_spins` if need be. `whole`: the pool lacks no pattern."""
+    if known and _can_be_seated(order, known, options):
+        return _around(order, pool, edges, options, known)
     listed, whole_pool = len(pool), pool
     baseline = Baseline(order, pool).column
     burdens = np.empty(0)
@@ -103,8 +124,7 @@ def formulate(
 
     all_needed = len(pool) == listed or (options.prune and len(pool) >= (burdens <= 1).sum())
     complete = whole and choice.exact and bool(all_needed)
-    note = "The pool is complete: the ground state is the optimum."
-    note = note if complete else "The pool is not complete: the ground state need not be the optimum."
+    note = "The pool is complete: the ground state is the optimum." if complete else NOT_COMPLETE
     if len(pool) < listed:
         note += f" A linear relaxation chose {len(pool):,} of {listed:,} patterns by reduced cost."
 

@@ -3,7 +3,9 @@
 import numpy as np
 
 from isingcut.compiling import kernel
-from isingcut.search.columns import Floats, Ints
+from isingcut.search.columns import Floats, Ints, Pool
+
+MOST_SEATINGS = 6
 
 
 @kernel
@@ -48,3 +50,27 @@ def seat(starts: Ints, items: Ints, copies: Ints, seats_of: Ints, columns: Ints,
                     entry += 1
             wanted[item] = 0
     return out_starts, seats
+
+
+def some_seatings(
+    pool: Pool, demand: Ints, kept: int, most: int, random: np.random.Generator
+) -> tuple[Ints, Ints, Ints]:
+    """Up to `most` spins: each one's column, and the starts and entries of its seats.
+
+    The first `kept` columns are a solution, and sit side by side. The others get a few seatings each, in their order.
+    """
+    ones = np.ones(len(pool), np.int64)
+    ways = count_seatings(pool.starts, pool.items, ones, demand)
+    counts = np.minimum(ways, MOST_SEATINGS).astype(np.int64)
+    counts[:kept] = 0
+    columns = np.repeat(np.arange(len(pool)), counts)[: max(0, most - kept)]
+    draws = (random.random(len(columns)) * np.minimum(ways[columns], 2.0**62)).astype(np.int64)
+    in_turn = np.arange(len(columns)) - (np.cumsum(counts) - counts)[columns]
+    starts, seats = seat(
+        pool.starts, pool.items, ones, demand, columns, np.where(ways[columns] > MOST_SEATINGS, draws, in_turn)
+    )
+    held = pool.items[: pool.starts[kept]]
+    own_seats = np.empty_like(held)
+    own_seats[np.argsort(held, kind="stable")] = np.arange(len(held))
+    starts = np.concatenate([pool.starts[:kept], starts + len(held)])
+    return np.concatenate([np.arange(kept), columns]), starts, np.concatenate([own_seats, seats])

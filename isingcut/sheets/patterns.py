@@ -25,6 +25,7 @@ from isingcut.sheets.problem import SheetProblem
 from isingcut.sheets.shortage import require_stock_for_each_part
 
 GENERATING_ROUNDS, GENERATED_A_ROUND = 8, 300
+GENERATING_LP_ROWS = 120  # there is no time limit here, so only a small LP is solved
 
 
 def about(job: Job, column: Column) -> Mapping[str, Any]:
@@ -45,7 +46,7 @@ def about(job: Job, column: Column) -> Mapping[str, Any]:
 
 def _generated(job: Job, listed: Pool | None) -> tuple[Pool, Solution]:
     """The patterns that a short, fixed search meets, with greedy selection in place of any annealer."""
-    problem = SheetProblem(job)
+    problem = SheetProblem(job, GENERATING_LP_ROWS)
     search = Search(problem, Settings(selectors.greedy, "", GENERATED_A_ROUND, 1, 0, 1, GENERATING_ROUNDS), Clock())
     pools = [problem.singles, *([listed] if listed else [])]
 

@@ -20,15 +20,15 @@ if TYPE_CHECKING:
     from isingcut.sheets.packer.strategy import Strategy
 
 MOST_LISTED = 150_000
-MOST_LP_ROWS = 1200
+MOST_LP_ROWS, MOST_LINKS = 1200, 250
 SHEET_IN_CUTS = 4.0  # what a selection takes a sheet to be worth, where stock comes first
 NOISE = 0.05
 FREED_ON_A_ROLL = (20, 50)
 
 
 class SheetProblem:
-    def __init__(self, job: Job) -> None:
-        self.job, self.order = job, job.order
+    def __init__(self, job: Job, most_lp_rows: int = MOST_LP_ROWS) -> None:
+        self.job, self.order, self._most_lp_rows = job, job.order, most_lp_rows
         self.bulk: Floats = (job.sizes + job.kerf).prod(axis=1, dtype=np.float64)
         self.is_two_stage_roll = job.stages == 2 and all(frame.is_roll for frame in job.frames)
         self.slack = lru_cache(maxsize=50_000)(self._slack)
@@ -85,7 +85,11 @@ class SheetProblem:
         job, pricer = self.job, StepPricer(self.job)
         # Past two stages the LP bounds nothing, and its dive beats the packer only where parts repeat a great deal.
         useful = job.stages == 2 or job.demand.sum() > 5 * len(job.demand)
-        return (pricer, job.stages == 2) if useful and len(job.demand) + pricer.num_links <= MOST_LP_ROWS else None
+        return (
+            (pricer, job.stages == 2)
+            if useful and len(job.demand) + pricer.num_links <= self._most_lp_rows and pricer.num_links <= MOST_LINKS
+            else None
+        )
 
     def offer(self, visit: Visit) -> Offer:
         return self._steps_offer(visit) if self.is_two_stage_roll else self._strategy.offer(visit)

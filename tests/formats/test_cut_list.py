@@ -3,6 +3,9 @@
 import csv
 import datetime
 import io
+import resource
+import subprocess
+import sys
 import zipfile
 from contextlib import suppress
 from decimal import Decimal
@@ -171,6 +174,10 @@ def test_material_and_thickness_together_name_a_stock(read, tmp_path):
         read(content, stock=tmp_path / "stock.csv")
 
 
+def test_one_material_in_two_unicode_spellings_is_one(read):
+    assert len(read("Length,Width,Material\n9,9,Ch\u00eane\n9,9,Che\u0302ne\n")[0].stock) == 1
+
+
 def test_packingsolvers_items_and_bins(read, tmp_path):
     (tmp_path / "bins.csv").write_text("ID,WIDTH,HEIGHT,COST,COPIES\n0,100,50,7,3\n")
     instance, _ = read(
@@ -237,9 +244,15 @@ def zipped(name, content):
         ("many.json", lambda: b'{"parts": [' + b'{"width": 1, "height": 2},' * 1_500_000, "10,000 part types"),
     ],
 )
-def test_limits_are_named(read, name, make, limit):
-    with pytest.raises(InputError, match=limit):
-        read(make(), name)
+def test_limits_are_named_under_a_cap_on_memory_and_time(tmp_path, name, make, limit):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (600 * 2**20,) * 2)
+        resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+
+    (tmp_path / name).write_bytes(make())
+    command = [sys.executable, "-m", "isingcut", "convert", tmp_path / name, "--stock", "9x9"]
+    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=cap)
+    assert done.returncode == 2 and limit in done.stderr
 
 
 @settings(max_examples=400)

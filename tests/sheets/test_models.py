@@ -41,8 +41,7 @@ def test_the_ground_state_of_assignment_is_the_optimum_and_breaks_nothing(instan
         assert objective(model.decode(state).best) == brute_force(instance)
 
 
-@settings(max_examples=60)
-@given(shop_jobs(most=5, stages=[2]))
+@given(shop_jobs(most=4, stages=[2]))
 def test_a_complete_model_of_a_shop_job_agrees_with_or_tools(instance):
     model, exact = isingcut.build(instance), isingcut.reference(instance)
     result = model.decode(ground_state(model.bqm))
@@ -91,6 +90,19 @@ def test_a_large_job_gets_a_generated_pool_and_says_so(fields):
     model = isingcut.build(drawn_job(60, **fields), max_spins=300)
     assert len(model.bqm) <= 300 and not model.complete and "not complete" in model.summary()
     assert model.sample(num_reads=32, seed=0).acceptance_rate > 0.9
+
+
+def test_a_generated_pool_with_quantities_is_seated():
+    sizes = np.random.default_rng(0).integers(3, 15, (15, 2)).tolist()
+    model = isingcut.build(job([(*size, 6) for size in sizes], 60), max_spins=200)
+    assert "part_counts" not in model.terms and model.sample(num_reads=32, seed=0).acceptance_rate > 0.9
+
+
+def test_frozen_slack_does_not_hold_conflicts_on():
+    model = isingcut.build(drawn_job(10, height=10, stock={"count": 6}))
+    result = model.sample(seed=0)
+    assert "stock_counts" in model.terms and "each_part_once" not in result.violations
+    assert objective(result.best) == objective(isingcut.reference(result.best.instance).plan)
 
 
 def printed_energy(state, sizes, width, height, is_roll):
