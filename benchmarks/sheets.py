@@ -167,8 +167,9 @@ def packingsolver(python: str, seconds: float = 3) -> None:
     for index, name in enumerate(runs):
         summed = total(result[index] for result in results)
         wins = sum((r[index]["sheets"], r[index]["cuts"]) < (r[0]["sheets"], r[0]["cuts"]) for r in results)
-        rows.append([name, summed["sheets"], summed["cuts"], wins])
-    show(["solver", "sheets", "cuts", "instances on which it beats isingcut"], rows)
+        some = total(r[index] for r, key in zip(results, FIRST_OF_EACH_SIZE, strict=True) if key[1] in (1, 21, 41))
+        rows.append([name, summed["sheets"], summed["cuts"], f"{some['sheets']} / {some['cuts']}", wins])
+    show(["solver", "sheets", "cuts", "the same on instances 1, 21, 41", "instances on which it beats isingcut"], rows)
 
 
 def ablation(seconds: float = 2) -> None:

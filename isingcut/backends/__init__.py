@@ -37,6 +37,8 @@ def choose(backend: object) -> Backend:
         raise InputError(
             f"backend must be one of {', '.join(NAMES)} or an instance of a dimod sampler, not {backend!r}"
         )
+    if type(backend).__module__.startswith(f"{__name__}.replica"):  # ours packs a model once for all its threads
+        return _named("replica")
     if isinstance(backend, dimod.Structured) and hasattr(backend, "solver"):  # the user's own DWaveSampler
         return _named("dwave", backend)
     from isingcut.backends.foreign import Foreign

@@ -121,6 +121,7 @@ def test_marks_and_units_go_by_the_evidence(read, cells, options, sizes):
         ("Length,Width,Height\n500,300,18\n", "--column thickness=Height"),
         ("Length,Length,Width\n1,2,3\n", "--column length=2"),
         ("A,B\n500,300\n", "--column"),
+        ("Length,Raw length,Width,Raw width\n5,,3,\n", "line 2 has a size only under 'Length'"),
         ("Length,Width\n", "no parts"),
         ("Length (in),Width (in)\n5,3\n", "2440x1220mm"),
         ("", "empty"),
@@ -144,6 +145,15 @@ def test_every_skipped_row_is_reported(read):
     )
     assert parts(instance) == [("#1 side", 710, 500, 2)]
     assert [note.split()[2] for note in notes if "skipped" in note] == ["1", "3", "4", "5", "6", "7", "8", "10"]
+
+
+def test_a_group_title_may_stand_in_a_size_column(read):
+    assert "line 2 skipped: a title (Base unit)" in read("Length,Width,Qty\nBase unit,,\n5,3,1\n")[1][0]
+
+
+def test_a_kerf_in_millimetres_is_not_taken_for_inches(read):
+    with pytest.raises(InputError, match=r"--kerf 3 would be in in.*3mm"):
+        read("Length (in),Width (in)\n5,3\n", stock="96x48", kerf="3")
 
 
 def test_load_warns_of_what_it_skipped(tmp_path):

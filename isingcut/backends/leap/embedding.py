@@ -26,6 +26,7 @@ FORMAT, VERSION = "isingcut-embedding", 1
 TOPOLOGIES = {"pegasus": 16, "zephyr": 12}
 # Above this mean degree, a clique's regular chains beat what a search finds.
 DENSE_DEGREE = 24
+CLIQUE_STEP = 20
 Chains = dict[int, list[int]]  # by the spin's place in the BQM
 
 
@@ -211,7 +212,8 @@ def place(
         return placed(bqm, chains)
 
     whole = _without(binary, [])
-    clique = chip.clique(size, seed)
+    # A search sends models of many sizes, and a clique takes a second to find, so they share a few.
+    clique = (cliques_only and chip.clique(-(-size // CLIQUE_STEP) * CLIQUE_STEP, seed)) or chip.clique(size, seed)
     sparse = 2 * whole.num_interactions < DENSE_DEGREE * size and not cliques_only
     spare_spins = [] if clique else [binary.variables.index(label) for label in expendable()]
     if sparse or not (clique or spare_spins):

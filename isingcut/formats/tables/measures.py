@@ -10,7 +10,9 @@ from isingcut.formats.tables import quantities
 from isingcut.formats.tables.quantities import MILLIMETRES, UNITS, Length
 from isingcut.geometry.lengths import exact
 
-IMPLAUSIBLE_MM = 15_000
+# A bare number beyond this, in a job whose units are not millimetres, was most likely meant in millimetres.
+LARGEST_PLAUSIBLE_MM = {"--kerf": 15, "--trim": 100}
+LARGEST_PLAUSIBLE_SIZE_MM = 15_000
 
 
 def option_lengths(option: str, value: object, count: int, mark: str | None) -> list[Length]:
@@ -64,11 +66,12 @@ class Measure:
 
     def option(self, option: str, lengths: list[Length]) -> list[Decimal]:
         scale = MILLIMETRES.get(self.units or "", Fraction(1))
+        largest = LARGEST_PLAUSIBLE_MM.get(option, LARGEST_PLAUSIBLE_SIZE_MM)
         for length in lengths:
-            if length.unit is None and scale > 1 and length.value * scale > IMPLAUSIBLE_MM:
+            if length.unit is None and scale > 1 and length.value * scale > largest:
                 raise InputError(
                     f"{option} {float(length.value):g} would be in {self.units}, like the list: "
-                    "write its unit, as in 2440x1220mm"
+                    f"write its unit, as in {'x'.join(f'{float(one.value):g}' for one in lengths)}mm"
                 )
         try:
             return [self(length) for length in lengths]

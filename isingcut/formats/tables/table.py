@@ -117,6 +117,8 @@ class Table:
         used = {column.place for column in self.columns.values()}
         if unused := [title for place, title in enumerate(self._titles) if title and place not in used]:
             notes.append(f"columns not used: {', '.join(unused[:12])}{', ...' if len(unused) > 12 else ''}")
+        known = [(place, heading(title)) for place, title in enumerate(self._titles) if place not in used]
+        self._other_sizes = [place for place, meaning in known if meaning and meaning.role in SIDES]
         self.entries = list(self._entries(grid, header_line))
         numeric = self.columns.keys() - {"name", "material", "kind", "units"}
         cells = (entry.cells[role] for entry in self.entries for role in numeric)
@@ -210,7 +212,16 @@ class Table:
             return f"{entry.text('kind')} is not cut from boards"
         if {folded(first).rstrip(":"), folded(entry.text("name")).rstrip(":")} & TOTALS:
             return "a total"
+        filled = [_text(cell) for cell in cells if _text(cell)]
+        if len(filled) == 1 and filled[0][0].isalpha():
+            return f"a title ({filled[0]:.40})"
         if not any(entry.has(side) for side in self.sides):
+            for place in self._other_sizes:
+                if place < len(cells) and _text(cells[place]).lower() not in NOTHING:
+                    raise InputError(
+                        f"line {entry.line} has a size only under {self._titles[place]!r}, which is not the column "
+                        "that is read: fill it in, or choose the columns with --column"
+                    )
             many = (
                 f"; its quantity {entry.text('quantity')} multiplies nothing"
                 if entry.text("quantity") not in ("", "0", "1")
