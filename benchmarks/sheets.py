@@ -173,10 +173,10 @@ def packingsolver(python: str, seconds: float = 3) -> None:
 
 
 def ablation(seconds: float = 2) -> None:
-    """On the 80- and 100-part instances numbered 1 to 3 on rolls, and on the first 100-part instance on sheets."""
+    """On the 80- and 100-part instances numbered 1 to 3 on rolls, and on those numbered 2 on sheets."""
     suites = {
         "rolls": (ROLL, [key for key in ALL if key[1] in (31, 32, 33, 41, 42, 43)]),
-        "sheets, 2 stages": (TWO_STAGES, [key for key in ALL if key[1] == 41]),
+        "sheets, 2 stages": (TWO_STAGES, [key for key in ALL if key[1] in (32, 42)]),
     }
 
     def rows() -> Iterable[list[object]]:

@@ -80,7 +80,12 @@ class Tabu(Backend):
         bqm = request.bqm.change_vartype(dimod.BINARY, inplace=False)
         require_room_for_tabu(request)
         # Tabu's own default is 20 ms a read, which does not repeat. This is a fixed amount of work of about that size.
-        work = {"timeout": None, "num_restarts": 4, "coefficient_z_first": 100, "coefficient_z_restart": 25}
+        work = {
+            "timeout": None,
+            "num_restarts": 4 if len(bqm) <= 500 else 2,
+            "coefficient_z_first": 100,
+            "coefficient_z_restart": 25,
+        }
         parameters = {**work, "lower_bound_z": 50_000, **request.parameters}
 
         def batch(reads: int, seed: int) -> dimod.SampleSet:

@@ -14,6 +14,13 @@ from isingcut.errors import whole_number
 SHARE_A_PASS = 0.15  # of the spins, taken in order of their impact on the energy
 
 
+class _Unchanging(dimod.BinaryQuadraticModel):
+    """The decomposer asks at every step whether the model has changed, and comparing biases took most of the time."""
+
+    def __ne__(self, other: object) -> bool:
+        return self is not other
+
+
 def _tabu(
     bqm: dimod.BinaryQuadraticModel, start: dimod.SampleSet | None, random: np.random.Generator
 ) -> dimod.SampleSet:
@@ -34,6 +41,7 @@ class Qbsolv(Backend):
         require_room_for_tabu(request)
         # Numbers for labels, since the decomposer keeps them in sets, and a set of strings has no fixed order.
         bqm, _ = request.bqm.change_vartype(dimod.BINARY, inplace=False).relabel_variables_as_integers(inplace=True)
+        bqm = _Unchanging(bqm)
         subproblems = -(-int(SHARE_A_PASS * len(bqm) + 1) // size)
 
         def read(_: int, seed: int) -> dimod.SampleSet:

@@ -11,7 +11,7 @@ import typer
 from isingcut.errors import InputError, require_known, whole_number
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-QBSOLV_SHARE = 10  # its reads are slow, so it draws this many times fewer
+QBSOLV_SHARE = 25  # its reads are slow, so it draws this many times fewer
 
 
 def _numbers(text: str) -> list[int]:

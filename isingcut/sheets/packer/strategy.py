@@ -2,11 +2,13 @@
 
 import math
 from collections import Counter
+from itertools import product
 from typing import cast
 
 import numpy as np
 
-from isingcut.search.columns import Column, Ints
+from isingcut.search.columns import Column, Ints, Pool
+from isingcut.search.loop import LANES
 from isingcut.search.order import Solution
 from isingcut.search.problem import Offer, Visit
 from isingcut.sheets.job import Job, Pattern
@@ -18,6 +20,7 @@ NO_PIECES = np.zeros(0, np.int64)
 MOST_SQUEEZED, MOST_PIECES = 600, 3000
 SQUEEZE_MOVES, SQUEEZES_BEFORE_RESTART = 8000, 12
 POLISHED_PIECES, POLISH_MOVES_A_PIECE = (20, 60), 300
+RECOMBINE_EVERY, REMEMBERED_ROUNDS, RECOMBINED_PIECES = 3, 12, (40, 100)
 DEAREST_SHEET_IN_CUTS = 10  # while polishing; the record of the best table goes by the true objective
 
 
@@ -33,6 +36,7 @@ class Strategy:
         self.job, self.order = job, job.order
         self._squeezes: dict[int, _Squeeze] = {}
         self._failures = Counter[int]()
+        self._seen: dict[tuple[int, int], Pool] = {}
         self._on_sheets = not any(frame.is_roll for frame in job.frames)
         objective, cut_price = job.instance.objective, job.cut_weights[0]
         # What one unit of stock cost is worth in cuts, while polishing.
@@ -56,6 +60,11 @@ class Strategy:
             and visit.random.random() < (0.5 if self.order.setup else 0.2)
         ):
             return self._fold(visit)
+        if visit.round % RECOMBINE_EVERY == 1:
+            # Only earlier rounds, in a fixed order, so that the other lane's speed cannot matter.
+            rounds = range(visit.round - REMEMBERED_ROUNDS + 1, visit.round)
+            if pools := [pool for key in product(rounds, range(LANES)) if (pool := self._seen.get(key))]:
+                return self._recombine(visit, pools)
         return self._polish(visit)
 
     def _price(self, solution: Solution) -> float:
@@ -81,7 +90,16 @@ class Strategy:
         if packer is None:
             return Offer(freed)
         answer = self._polished(packer, freed, visit)
-        return Offer(freed, packer.seen() if answer.total() > 2 else None, answer=answer, method=METHOD)
+        if answer.total() > 2:
+            self._seen[visit.round, visit.lane] = Pool.joined([Pool.of([*freed, *answer]), packer.seen()])
+            self._seen.pop((visit.round - REMEMBERED_ROUNDS, visit.lane), None)
+        return Offer(freed, answer=answer, method=METHOD)
+
+    def _recombine(self, visit: Visit, pools: list[Pool]) -> Offer:
+        """The sheets of many walks may fit together better than those of any one."""
+        freed = visit.neighbours.free(visit, int(visit.random.integers(*RECOMBINED_PIECES)))
+        left = self.order.demand - self.order.missing(freed)
+        return Offer(freed, Pool.joined([pool.take(pool.fitting(left)) for pool in pools]).distinct())
 
     def _attempt(self, visit: Visit, missing: Ints) -> _Squeeze | None:
         """The lane's attempt so far, if it still applies, or else a new one."""
