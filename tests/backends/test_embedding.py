@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from dwave.embedding import is_valid_embedding
 from dwave.graphs import pegasus_graph
+from dwave.samplers import TreeDecompositionSolver
 
 import isingcut
+from isingcut.backends.leap import chain_search
 from isingcut.backends.leap.embedding import Chip, place, unembed
 from tests.support import EXAMPLES, drawn_job, job, run_cli
 
@@ -19,8 +21,6 @@ def test_the_physical_ground_state_has_whole_chains_and_the_optimum():
     model = isingcut.build(instance)
     placement = place(model.bqm, SMALL_CHIP, cliques_only=True)
     assert max(map(len, placement.chains.values())) > 1
-    from dwave.samplers import TreeDecompositionSolver
-
     states, broken = unembed(TreeDecompositionSolver().sample(placement.problem), placement.chains, len(model.bqm), 0)
     assert not broken.any()
     assert model.decode((states, list(model.spins))).best.num_cuts == isingcut.reference(instance).plan.num_cuts
@@ -36,8 +36,10 @@ def test_a_cut_pool_is_validly_embedded_within_the_ranges_and_repeats():
     assert max(map(abs, placement.problem.linear.values())) <= 4
 
 
-def test_a_sparse_model_gets_shorter_chains_than_a_clique():
-    ring = dimod.BQM({}, dict.fromkeys(nx.cycle_graph(30).edges, 1.0), 0, "BINARY")
+@pytest.mark.parametrize("in_process", [1000, 0])
+def test_a_sparse_model_gets_shorter_chains_than_a_clique(monkeypatch, in_process):
+    monkeypatch.setattr(chain_search, "IN_PROCESS_COUPLINGS", in_process)
+    ring = dimod.BQM({30: 1}, dict.fromkeys(nx.cycle_graph(30).edges, 1.0), 0, "BINARY")
     assert place(ring, SMALL_CHIP).facts()["mean_chain"] < 2
 
 

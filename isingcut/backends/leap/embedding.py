@@ -4,7 +4,6 @@ import hashlib
 import json
 import math
 import threading
-import time
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -13,12 +12,12 @@ from typing import Any
 
 import dimod
 import dwave.graphs
-import minorminer
 import networkx as nx
 import numpy as np
 from dwave.embedding import EmbeddedStructure, is_valid_embedding
 from minorminer import busclique
 
+from isingcut.backends.leap.chain_search import find_chains
 from isingcut.errors import InputError, NoPlanError, require_known
 from isingcut.files import read_bytes, write_atomically
 
@@ -171,9 +170,8 @@ def _without(bqm: dimod.BinaryQuadraticModel, dropped: Sequence[int]) -> dimod.B
 def _search(bqm: dimod.BinaryQuadraticModel, chip: Chip, seed: int, seconds: float) -> Chains:
     if seconds <= 0 or len(bqm) > len(chip.graph) or bqm.num_interactions > chip.graph.number_of_edges():
         return {}
-    effort = {"tries": 2, "chainlength_patience": 3, "timeout": seconds, "threads": 1}
-    found = minorminer.find_embedding(dimod.to_networkx_graph(bqm), chip.graph, random_seed=seed, **effort)
-    return {spin: list(map(int, found[spin])) for spin in sorted(found)}
+    spins, couplers = list(bqm.variables), [(int(a), int(b)) for a, b in chip.graph.edges]
+    return dict(zip(spins, find_chains(spins, list(bqm.quadratic), couplers, seed, seconds), strict=False))
 
 
 def read_chains(path: Path) -> Chains:
@@ -192,7 +190,7 @@ def place(
 ) -> Placement:  # fmt: skip
     """Embed the model, or reuse `chains`. If it is too large, the last of the `expendable()` spins are left out."""
     binary = model.change_vartype(dimod.BINARY, inplace=False)
-    size, deadline = len(binary), time.perf_counter() + seconds
+    size = len(binary)
 
     def placed(bqm: dimod.BinaryQuadraticModel, found: Mapping[int, list[int]]) -> Placement:
         return Placement(chip, bqm, size, dict(found), strength or chain_strength(bqm))
@@ -225,10 +223,9 @@ def place(
     room = chip.largest_clique(size, seed)
     if room and size - len(spare_spins) <= room:
         return on_clique(_without(binary, spare_spins[len(spare_spins) - (size - room) :]), chip.clique(room, seed))
-    spent = "in the time allowed" if time.perf_counter() >= deadline else "at all"
     raise NoPlanError(
-        f"no embedding of {size:,} spins and {whole.num_interactions:,} couplings on {chip.name} was found {spent}; "
-        f"any model of {room} spins fits. Formulation patterns can be cut to fit"
+        f"no embedding of {size:,} spins and {whole.num_interactions:,} couplings on {chip.name} was found "
+        f"in {seconds:g} s; any model of {room} spins fits, and formulation patterns can be cut to fit"
     )
 
 
