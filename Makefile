@@ -11,7 +11,7 @@ BIN := .venv/bin
 	touch $@
 
 .venv/dev: .venv/core
-	$(BIN)/python -m pip install --quiet --editable ".[dev,leap,dask]"
+	$(BIN)/python -m pip install --quiet --editable ".[dev,leap,dask,gym]"
 	touch $@
 
 demo: .venv/core

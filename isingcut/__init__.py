@@ -8,11 +8,12 @@ if TYPE_CHECKING:
     from isingcut.backends.replica import ReplicaAnnealer
     from isingcut.errors import BackendError, InputError, IsingcutError, NoPlanError, ShortageError
     from isingcut.formats.inputs import load
+    from isingcut.jobs.instance import Instance
+    from isingcut.jobs.plan import Plan
+    from isingcut.jobs.rectangles import Part, Stock
     from isingcut.qubo.model import Model
     from isingcut.qubo.result import Result
     from isingcut.qubo.terms import Term
-    from isingcut.sheets.instance import Instance, Part, Stock
-    from isingcut.sheets.plan import Plan
 
 __version__ = "0.1.0"
 __all__ = [
@@ -42,15 +43,18 @@ _HOMES = {
     "backends.replica": ("ReplicaAnnealer",),
     "errors": ("BackendError", "InputError", "IsingcutError", "NoPlanError", "ShortageError"),
     "formats.inputs": ("load",),
+    "jobs.instance": ("Instance",),
+    "jobs.plan": ("Plan",),
+    "jobs.rectangles": ("Part", "Stock"),
     "qubo.model": ("Model",),
     "qubo.result": ("Result",),
     "qubo.terms": ("Term",),
-    "sheets.instance": ("Instance", "Part", "Stock"),
-    "sheets.plan": ("Plan",),
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("sheets", "bars", "prints", "logs"):
+        return import_module(f"isingcut.{name}")
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"isingcut.{home}"), name)

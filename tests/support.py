@@ -10,6 +10,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import isingcut
+from isingcut.formats.inputs import read_job
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES, FIXTURES = ROOT / "examples", ROOT / "tests" / "fixtures"
@@ -32,6 +33,30 @@ def job(sizes, width=10, height=None, stock=None, **fields):
 
 def drawn_job(parts, seed=0, side=10, **fields):
     return job(np.random.default_rng(seed).integers(1, side + 1, (parts, 2)).tolist(), **fields)
+
+
+def bar_job(lengths, stock=10, **fields):
+    """Parts a, b, c, ... from (length, quantity)."""
+    parts = [{"name": chr(97 + n), "length": length, "quantity": copies} for n, (length, copies) in enumerate(lengths)]
+    return isingcut.Instance(
+        kind="bars", stock=stock if isinstance(stock, list) else [{"length": stock}], parts=parts, **fields
+    )
+
+
+def example_of(kind):
+    """With the notes on reading it left out."""
+    name, options = {
+        "sheets": ("kitchen.csv", {"stock": "2440x1220", "kerf": 3}),
+        "bars": ("frames.xml", {}),
+        "prints": ("flyers.csv", {"stock": "1000x700", "kerf": 6, "setup_cost": 40}),
+        "logs": ("boards.csv", {"stock": EXAMPLES / "logs.csv", "kerf": 3}),
+    }[kind]
+    return read_job(EXAMPLES / name, options)[0]
+
+
+def fixed(instance, rounds=6, **options):
+    """A set amount of work."""
+    return isingcut.solve(instance, None, max_rounds=rounds, **{"seed": 0} | options)
 
 
 def roll_example():

@@ -9,8 +9,8 @@ import numpy as np
 
 from isingcut import api
 from isingcut.bench.published import OPTIMA, TABLES
+from isingcut.jobs.instance import Instance
 from isingcut.running import derived_seed
-from isingcut.sheets.instance import Instance
 
 Row = dict[str, Any]
 

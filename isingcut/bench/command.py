@@ -92,20 +92,21 @@ def bench(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")] = None,
 ) -> None:
     """Arai and Haraguchi's Tables 4 and 5 and Figures 2 and 3, for each formulation and backend."""
-    from isingcut import api, backends
+    from isingcut import backends
     from isingcut.bench import campaign, tables
     from isingcut.bench.figures import figures
     from isingcut.bench.instances import suite
     from isingcut.files import write_atomically
     from isingcut.formats.two_bp import FIRST_COLUMNS
     from isingcut.running import thread_count
+    from isingcut.sheets.entry import FORMULATIONS
 
-    formulations, chosen = _names(formulation) or sorted(api.FORMULATIONS, key="paper".__ne__), _names(backend)
+    formulations, chosen = _names(formulation) or sorted(FORMULATIONS, key="paper".__ne__), _names(backend)
     if not chosen:
         chosen = [name for name in backends.LOCAL if name != "qbsolv" or importlib.util.find_spec("hybrid")]
         if "qbsolv" not in chosen:
             print("qbsolv is left out: it needs the extra leap.", file=sys.stderr)
-    require_known("formulation", formulations, api.FORMULATIONS)
+    require_known("formulation", formulations, FORMULATIONS)
     require_known("local backend", chosen, backends.LOCAL)
     require_known("first column", [first_column], FIRST_COLUMNS)
     jobs = suite(data, _numbers(instances), first_column, roll=not sheets)

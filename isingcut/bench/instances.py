@@ -8,7 +8,8 @@ import numpy as np
 
 from isingcut.errors import InputError
 from isingcut.formats.inputs import load
-from isingcut.sheets.instance import Instance, Part, Stock
+from isingcut.jobs.instance import Instance
+from isingcut.jobs.rectangles import Part, Stock
 
 COUNT, PARTS, SIDE = 10, 20, 10
 FILE = "Class_01.2bp"

@@ -10,13 +10,17 @@ import typer
 import isingcut
 from isingcut import cli
 from isingcut.cli.job_options import JobOptions, refuse_overwriting, takes_job
-from isingcut.cli.shared import Backend, Outputs, Seed, app, backend_parameters, check_outputs, write_outputs
+from isingcut.cli.shared import BACKENDS, Outputs, Seed, app, backend_parameters, check_outputs, write_outputs
 from isingcut.errors import BackendError, InputError
 
 if TYPE_CHECKING:
-    from isingcut.sheets.instance import Instance
-    from isingcut.sheets.plan import Plan
+    from isingcut.jobs.instance import Instance
+    from isingcut.jobs.plan import Plan
 
+METHODS = (
+    "The first is the default. Sheets: anneal, greedy, cpsat, nfdh, ffdh, bfdh, first-fit, best-fit, combination. "
+    "Bars: anneal, greedy, cpsat, genetic, ffd. Prints: gang, anneal, genetic. Logs: dynamic, anneal, swarm."
+)
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's JSON file.")]
 OtherJob = Annotated[Path | None, typer.Option(metavar="FILE", help="Its job, in place of the one that it holds.")]
 
@@ -28,8 +32,8 @@ def solve(
     out: Outputs = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds; it stops sooner if it can.")] = 10,
     seed: Seed = None,
-    backend: Backend = "replica",
-    method: Annotated[str, typer.Option(metavar="NAME", help="anneal, greedy, cpsat, nfdh, ffdh or bfdh.")] = "anneal",
+    backend: Annotated[str | None, typer.Option(metavar="NAME", help=f"For the method anneal: {BACKENDS}")] = None,
+    method: Annotated[str | None, typer.Option(metavar="NAME", help=METHODS)] = None,
     threads: Annotated[int | None, typer.Option(metavar="N", help="By default, every core.")] = None,
     max_rounds: Annotated[int | None, typer.Option(metavar="N", help="Stop after this much search.")] = None,
     max_spins: Annotated[int | None, typer.Option(metavar="N", help="The largest model for the backend.")] = None,
@@ -40,10 +44,10 @@ def solve(
 ) -> None:
     """Find a plan for a job, check it, and write it. Ctrl-C keeps the best plan so far."""
     instance = options.load()
-    check_outputs(out or [], options.inputs)
+    check_outputs(out or [], options.inputs, instance.kind)
     parameters = backend_parameters(solver=solver, max_qpu_seconds=max_qpu_seconds, dry_run=dry_run)
     if dry_run:
-        _rehearse(instance, backend, max_spins, parameters)
+        _rehearse(instance, backend or "replica", max_spins, parameters)
         return
     if time_limit > 0:  # the user's wait began before the job was read
         time_limit = max(time_limit / 2, time_limit - (time.perf_counter() - cli.STARTED))

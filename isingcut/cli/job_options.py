@@ -14,7 +14,7 @@ from isingcut.drawing.scene import printable
 from isingcut.errors import InputError
 
 if TYPE_CHECKING:
-    from isingcut.sheets.instance import Instance
+    from isingcut.jobs.instance import Instance
 
 
 def _job(text: str, metavar: str | None = None, *names: str) -> Any:
@@ -27,21 +27,25 @@ def _file(text: str, metavar: str | None = None) -> Any:
 
 @dataclass
 class JobOptions:
-    job: Annotated[Path, typer.Argument(metavar="JOB", help="A cut list (CSV, XLSX, ODS), job JSON, or a .2bp file.")]
+    job: Annotated[Path, typer.Argument(metavar="JOB", help="A cut list (CSV, XLSX, ODS), job JSON, or bar XML.")]
     stock: Annotated[
-        list[str] | None, _job("A size, such as 2440x1220, or a stock list. May be repeated.", "WxH|FILE")
+        list[str] | None, _job("A size, such as 2440x1220 or 6000, or a stock list. May be repeated.", "WxH|FILE")
     ] = None
-    kerf: Annotated[str | None, _job("The width that a cut removes.", "K")] = None
+    kind: Annotated[str | None, _job("sheets, bars, prints or logs, if a cut list leaves it open.", "KIND")] = None
+    kerf: Annotated[str | None, _job("The width that a cut removes, or the gap between images.", "K")] = None
     trim: Annotated[str | None, _job("The unusable margin round every stock.", "T")] = None
-    objective: Annotated[str | None, _job("cuts, material or cost.", "NAME")] = None
+    objective: Annotated[str | None, _job("cuts, material or cost; for logs yield, value or demand.", "NAME")] = None
     stages: Annotated[str | None, _job("2, 3 or any.", "N")] = None
     first_cut: Annotated[str | None, _job("y, x or any.", "AXIS")] = None
     rotate: Annotated[bool | None, _job("Let every part turn, or none.", None, "--rotate/--no-rotate")] = None
     cut_cost: Annotated[str | None, _job("The price of a cut, for the objective cost.", "PRICE")] = None
     setup_cost: Annotated[str | None, _job("The price of a layout, for the objective cost.", "PRICE")] = None
     min_offcut: Annotated[str | None, _job("The smallest offcut worth keeping.", "WxH")] = None
+    min_remnant: Annotated[str | None, _job("Bars: the shortest leftover worth keeping.", "L")] = None
+    max_layouts: Annotated[int | None, _job("Prints: the most layouts.", "N")] = None
+    block_cuts: Annotated[int | None, _job("Logs: the most block cuts, or turns, in a log.", "N")] = None
     roll: Annotated[bool, _job("Treat the stock as a roll of open length.", None, "--roll")] = False
-    index: Annotated[int | None, _file("The instance of a .2bp file, from 1.", "N")] = None
+    index: Annotated[int | None, _file("Which of the file's instances, from 1.", "N")] = None
     first_column: Annotated[str | None, _file("What a .2bp file's sizes start with: height or width.", "SIDE")] = None
     encoding: Annotated[str | None, _file("The text encoding, such as cp1250.", "NAME")] = None
     units: Annotated[str | None, _file("Of sizes that name none, and of the output: mm, cm, m, in.", "UNIT")] = None

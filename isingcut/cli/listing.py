@@ -1,12 +1,16 @@
 """A job as text, for checking what was read."""
 
-from collections import defaultdict
+import math
 from decimal import Decimal
+from typing import Any
 
 from isingcut.drawing.scene import printable
 from isingcut.geometry.lengths import plain, spoken
-from isingcut.sheets.instance import Instance, Part
-from isingcut.sheets.plan import counted
+from isingcut.jobs.instance import Instance, grouped_by_material
+from isingcut.jobs.plan import counted
+
+SIDES = ("diameter", "length", "width", "height")
+NOT_RULES = ("name", "units", "stock", "parts")
 
 
 def _columns(rows: list[list[str]]) -> list[str]:
@@ -17,24 +21,34 @@ def _columns(rows: list[list[str]]) -> list[str]:
     ]
 
 
-def describe_job(job: Instance) -> str:
-    def size(width: Decimal, height: Decimal | None) -> str:
-        return f"{spoken(width, job.units)} x {'roll' if height is None else spoken(height, job.units)}"
+def _sides(entry: Any) -> list[Any]:
+    return [getattr(entry, side) for side in SIDES if hasattr(entry, side)]
 
-    rules = f"objective {job.objective}, {job.stages or 'any'} stages, first cut {job.first_cut}"
-    lines = [f"units {job.units or 'not given'}, kerf {spoken(job.kerf, job.units)}, {rules}"]
-    by_material = defaultdict[str | None, list[Part]](list)
-    for part in job.parts:
-        by_material[part.material].append(part)
-    for material, parts in by_material.items():
-        area = plain(sum((part.width * part.height * part.quantity for part in parts), Decimal(0)))
-        total = f"{counted(sum(part.quantity for part in parts), 'part')} of {counted(len(parts), 'type')}, area {area}"
-        rows = [
-            ["stock", stock.name, size(stock.width, stock.height),
-             "unlimited" if stock.count is None else str(stock.count),
-             f"trim {spoken(stock.trim, job.units)}" if stock.trim else ""]
-            for stock in job.stock if stock.material == material
-        ]  # fmt: skip
-        rows += [["part", p.name, size(p.width, p.height), str(p.quantity), "may turn" * p.rotate] for p in parts]
+
+def describe_job(job: Instance) -> str:
+    def said(value: object) -> str:
+        if isinstance(value, tuple | list):
+            return " x ".join("roll" if side is None else said(side) for side in value)
+        return spoken(value, job.units) if isinstance(value, Decimal) else "any" if value is None else str(value)
+
+    def row(role: str, entry: Any, count: int | None) -> list[str]:
+        notes = [f"{name} {said(value)}" for name in ("trim", "cost", "value") if (value := getattr(entry, name, None))]
+        notes += [
+            note for name, note in (("rotate", "may turn"), ("remnant", "remnant")) if getattr(entry, name, False)
+        ]
+        return [role, entry.name, said(_sides(entry)), "unlimited" if count is None else str(count), ", ".join(notes)]
+
+    rules = [
+        f"{name.replace('_', ' ')} {said(value)}"
+        for name, value in job
+        if name not in NOT_RULES and (value or name in ("kerf", "stages", "block_cuts"))
+    ]
+    lines = [", ".join([f"units {job.units or 'not given'}", *rules])]
+    for material, parts in grouped_by_material(job.parts).items():
+        amount = plain(sum((math.prod(_sides(part)) * part.quantity for part in parts), Decimal(0)))
+        total = f"{counted(sum(part.quantity for part in parts), 'part')} of {counted(len(parts), 'type')}"
+        total += f", {'length' if job.kind == 'bars' else 'area'} {amount}"
+        rows = [row("stock", stock, stock.count) for stock in job.stock if stock.material == material]
+        rows += [row("part", part, part.quantity) for part in parts]
         lines += [f"{printable(material)}: {total}" if material else total, *_columns(rows)]
     return "\n".join(lines)

@@ -11,11 +11,11 @@ from isingcut.cli.shared import Backend, Outputs, Seed, app, backend_parameters,
 from isingcut.errors import InputError, NoPlanError, missing_extra, positive_number, whole_number
 
 if TYPE_CHECKING:
+    from isingcut.jobs.plan import Plan
     from isingcut.qubo.result import Result
-    from isingcut.sheets.plan import Plan
 
 PANEL = "For researchers"
-Formulation = Annotated[str, typer.Option(metavar="NAME", help="patterns, paper or assignment.")]
+Formulation = Annotated[str, typer.Option(metavar="NAME", help="patterns; for sheets also paper or assignment.")]
 MaxSpins = Annotated[int | None, typer.Option(metavar="N", help="The largest pool of patterns.")]
 Margin = Annotated[float | None, typer.Option(metavar="M", help="The least that a conflict of patterns costs.")]
 
@@ -48,7 +48,7 @@ def sample(
 ) -> None:
     """Sample one model, and write its best raw read as a plan."""
     instance = options.load()
-    check_outputs(out or [], options.inputs)
+    check_outputs(out or [], options.inputs, instance.kind)
     model = isingcut.build(instance, formulation, max_spins=max_spins, margin=margin)
     print(model.summary())
     parameters = backend_parameters(

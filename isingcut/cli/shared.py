@@ -10,7 +10,7 @@ from isingcut.cli.job_options import refuse_overwriting
 from isingcut.errors import InputError
 
 if TYPE_CHECKING:
-    from isingcut.sheets.plan import Plan
+    from isingcut.jobs.plan import Plan
 
 app = typer.Typer(
     help="Cutting plans by annealing.", add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
@@ -19,7 +19,8 @@ Outputs = Annotated[
     list[Path] | None, typer.Option("--out", metavar="FILE", help="A file to write, by suffix. May be repeated.")
 ]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="By default a fresh one, which is reported.")]
-Backend = Annotated[str, typer.Option(metavar="NAME", help="replica, neal, tabu, qbsolv, dwave, leap or leap-cqm.")]
+BACKENDS = "replica, neal, tabu, qbsolv, dwave, leap or leap-cqm."
+Backend = Annotated[str, typer.Option(metavar="NAME", help=BACKENDS)]
 
 
 def _show_version(asked: bool) -> None:
@@ -35,12 +36,12 @@ def _root(
     pass
 
 
-def check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
+def check_outputs(outputs: list[Path], inputs: list[Path], kind: str | None = None) -> None:
     from isingcut.formats.outputs import plan_writer
 
     refuse_overwriting(outputs, inputs)
     for path in outputs:
-        plan_writer(path)
+        plan_writer(path, kind)
 
 
 def write_outputs(plan: "Plan", outputs: list[Path]) -> None:

@@ -2,27 +2,35 @@
 
 import math
 
-from isingcut.drawing.panels import Painter, caption, panels, size_text
+from isingcut.drawing.painter import Panel, painter_of
 from isingcut.drawing.scene import MUTED, Scene, Text, shortened
-from isingcut.sheets.plan import Plan
+from isingcut.jobs.plan import Plan
 
 MARGIN, GAP, LINE = 16.0, 18.0, 14.0
-PAGE_WIDTH = 960.0
-LEAST_PANEL, POINTS_FOR_A_PART = 150.0, 75.0
+PAGE_WIDTH, LEAST_CELL = 960.0, 150.0
+Cell = tuple[Panel, float, float, float]  # with its scale, and the room that it takes across and down
+
+
+def _rows(cells: list[Cell], one_each: bool) -> list[list[Cell]]:
+    """About a page wide, and wider for a plan that would otherwise be very long."""
+    widest, area = max((cell[2] for cell in cells), default=1), sum(cell[2] * cell[3] for cell in cells)
+    columns = 1 if one_each else max(1, round(PAGE_WIDTH / (widest + GAP)), round(math.sqrt(area) / widest / 2))
+    rows, taken = list[list[Cell]](), math.inf
+    for cell in cells:
+        if one_each or taken + cell[2] > columns * (widest + GAP):
+            rows.append([])
+            taken = 0
+        rows[-1].append(cell)
+        taken += cell[2] + GAP
+    return rows
 
 
 def overview(plan: Plan) -> Scene:
-    shown, painter = panels(plan), Painter(plan)
-    sizes = [(float(plan.stock_of(panel.layout).width), float(panel.top - panel.bottom)) for panel in shown]
-    widest, tallest = max(width for width, _ in sizes), max(height for _, height in sizes)
-    # One scale for all, at which the most crowded panel has room for its labels.
-    crowding = max(math.sqrt(len(panel.parts) / (w * h)) for panel, (w, h) in zip(shown, sizes, strict=True))
-    scale = max(POINTS_FOR_A_PART * crowding, LEAST_PANEL / min(widest, tallest))
-    scale = min(scale, 2 * PAGE_WIDTH / max(widest, tallest))
-    cell = max(LEAST_PANEL, widest * scale)
-    columns = max(1, round(PAGE_WIDTH / (cell + GAP)), round(math.sqrt(len(shown) * tallest * scale / cell) / 2))
-    columns = min(columns, len(shown))
-    scene = Scene(max(520.0, 2 * MARGIN + columns * (cell + GAP) - GAP), 0)
+    painter = painter_of(plan)
+    scaled = zip(painter.panels, painter.scales(PAGE_WIDTH), strict=True)
+    cells = [(panel, scale, max(LEAST_CELL, panel.size[0] * scale), panel.size[1] * scale) for panel, scale in scaled]
+    rows = _rows(cells, painter.is_strip)
+    scene = Scene(max([520.0, *(2 * MARGIN + sum(cell[2] + GAP for cell in row) - GAP for row in rows)]), 0)
     room, y = scene.width - 2 * MARGIN, MARGIN
 
     def write(text: str, size: float, colour: str = MUTED, bold: bool = False) -> None:
@@ -32,23 +40,24 @@ def overview(plan: Plan) -> Scene:
         )
         y += size + 5
 
-    headline, *details = plan.summary().rsplit("\n", 3)
     if plan.instance.name:
         write(plan.instance.name, 13, "#000000", bold=True)
-    write(headline, 11, "#000000")
-    write("; ".join(details[:2]), 9)
-    write(details[2], 9)
-    for first in range(0, len(shown), columns):
-        y += GAP / 2
-        row = list(zip(shown[first : first + columns], sizes[first : first + columns], strict=True))
-        height = max(size[1] for _, size in row) * scale
-        for column, (panel, size) in enumerate(row):
-            left, top = MARGIN + column * (cell + GAP), y + LINE + height - size[1] * scale
-            scene.shapes.append(Text(left, top - LINE / 2 - 2, shortened(caption(plan, panel), 9, cell + GAP - 4), 9))
-            scene.shapes += painter.paint(panel, left, top, scale)
+    write(plan._headline(), 11, "#000000")
+    write(plan._figures_note(), 9)
+    write(plan._bound_note(), 9)
+    write(f"found by {plan._credit()}", 9)
+    for row in rows:
+        left, height, y = MARGIN, max(cell[3] for cell in row), y + GAP / 2
+        for panel, scale, across, down in row:
+            top, caption = (
+                y + LINE + height - down,
+                shortened(painter.caption(panel), 9, across + GAP - 4 if len(row) > 1 else room),
+            )
+            scene.shapes += [Text(left, top - LINE / 2 - 2, caption, 9), *painter.paint(panel, left, top, scale)]
+            left += across + GAP
         y += LINE + height + GAP / 2
     for name, (number, part) in painter.parts.items():
         if name in painter.abbreviated:
-            write(f"#{number}  {name}, {size_text(plan, part.width, part.height)}", 8)
+            write(f"#{number}  {name}, {painter.part_size(part)}", 8)
     scene.height = y + MARGIN / 2
     return scene

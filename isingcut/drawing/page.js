@@ -14,7 +14,7 @@ const layouts = [...document.querySelectorAll("section")].map((section) => {
     rows.forEach((row, index) => row.classList.toggle("current", index === step - 1));
     const cells = step ? [...rows[step - 1].cells].map((cell) => cell.textContent) : [];
     section.querySelector("output").textContent = step
-      ? `Cut ${cells[0]} (${step} of ${rows.length}): ${cells[1]}, from ${cells[2]}`
+      ? `Cut ${cells[0]} (${step} of ${rows.length}): ${cells.slice(1).join(", from ")}`
       : `All ${rows.length} cuts`;
   };
   section.querySelector(".previous").onclick = () => layout.show(layout.step - 1);

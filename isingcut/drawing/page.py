@@ -2,13 +2,12 @@
 
 from html import escape
 from importlib.resources import files
+from typing import Any
 
-from isingcut.drawing import facts
-from isingcut.drawing.facts import Listing
-from isingcut.drawing.panels import Painter, Panel, caption, panels
+from isingcut.drawing.painter import Listing, Painter, Panel, painter_of
 from isingcut.drawing.scene import Scene, printable
 from isingcut.drawing.svg import render_svg
-from isingcut.sheets.plan import Plan
+from isingcut.jobs.plan import Plan
 
 LARGEST_PICTURE, EDGE = (900.0, 620.0), 10.0
 
@@ -26,29 +25,29 @@ def _table(listing: Listing, kind: str = "") -> str:
     return f'<table class="{kind}"><caption>{listing.title}</caption>{body}</table>'
 
 
-def _section(painter: Painter, panel: Panel) -> str:
-    plan = painter.plan
-    width, height = float(plan.stock_of(panel.layout).width), float(panel.top - panel.bottom)
-    scale = min(LARGEST_PICTURE[0] / width, LARGEST_PICTURE[1] / height)
+def _section(painter: Painter[Any], panel: Panel) -> str:
+    width, height = panel.size
+    fitting = min(LARGEST_PICTURE[0] / width, LARGEST_PICTURE[1] / height)
+    scale = painter.scales(LARGEST_PICTURE[0])[0] if painter.is_strip else fitting
     scene = Scene(width * scale + 2 * EDGE, height * scale + 2 * EDGE, painter.paint(panel, EDGE, EDGE, scale))
-    tables = _table(facts.parts_on(painter, panel)) + _table(facts.offcuts_on(plan, panel))
+    tables = _table(painter.parts_on(panel)) + _table(painter.offcuts_on(panel))
     return (
-        f"<section><h2>Layout {_text(caption(plan, panel))}</h2>"
+        f"<section><h2>Layout {_text(painter.caption(panel))}</h2>"
         '<p class="controls"><button class="previous">Previous cut</button> <button class="next">Next cut</button> '
         '<button class="all">Show all</button> <output aria-live="polite"></output></p>'
-        f'{render_svg(scene)}<div class="tables">{tables}{_table(facts.cuts_on(plan, panel), "cuts")}</div></section>'
+        f'{render_svg(scene)}<div class="tables">{tables}{_table(painter.cuts_on(panel), "cuts")}</div></section>'
     )
 
 
 def plan_html(plan: Plan) -> str:
-    title, painter = _text(plan.instance.name or "Cutting plan"), Painter(plan)
+    title, painter = _text(plan.instance.name or "Cutting plan"), painter_of(plan)
     style, script = (files(__package__).joinpath(name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
-    sections = "\n".join(_section(painter, panel) for panel in panels(plan))
+    sections = "\n".join(_section(painter, panel) for panel in painter.panels)
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
         f"<title>{title}</title><style>{style}</style></head><body><h1>{title}</h1>"
-        f'<div class="tables">{_table(facts.totals(plan))}{_table(facts.by_stock(plan))}</div>'
-        f"<p>{_text(facts.legend(plan))} The arrow keys step through the cuts.</p>\n{sections}\n"
+        f'<div class="tables">{"".join(map(_table, painter.summary()))}</div>'
+        f"<p>{_text(painter.legend)} The arrow keys step through the cuts.</p>\n{sections}\n"
         f"<script>{script}</script></body></html>\n"
     )

@@ -1,20 +1,20 @@
 """The printed plan, on A4: a summary, a page for each layout, and a label for each part."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import Any
 
-from isingcut.drawing import facts
-from isingcut.drawing.facts import Listing
 from isingcut.drawing.labels import label
-from isingcut.drawing.panels import Painter, Panel, caption, panels, size_text
+from isingcut.drawing.painter import Listing, Painter, Panel, painter_of
 from isingcut.drawing.scene import INK, MUTED, PAPER, Line, Patch, Rect, Scene, Text, shortened, text_width
-from isingcut.sheets.plan import Plan
+from isingcut.jobs.plan import Plan
 
 WIDTH, HEIGHT, MARGIN = 842.0, 595.0, 30.0
 TOP, BOTTOM = 62.0, HEIGHT - 40
 GUTTER, CELL_GAP = 18.0, 7.0
 LABEL_COLUMNS, LABEL_ROWS = 3, 8  # 70 by 37 mm, a common sheet of labels
-MOST_LABELS = 2400
+MOST_LABELS, MOST_LISTED_CUTS = 2400, 12_000
 
 
 def _page(title: str, footer: str) -> Scene:
@@ -63,10 +63,10 @@ def _flow(
     yield page
 
 
-def _layout_pages(painter: Painter, panel: Panel) -> Iterator[Scene]:
-    plan, title = painter.plan, f"Layout {caption(painter.plan, panel)}"
-    page, room = _page(title, facts.legend(plan)), Rect(MARGIN, TOP, WIDTH - 2 * MARGIN, BOTTOM - TOP)
-    width, height = float(plan.stock_of(panel.layout).width), float(panel.top - panel.bottom)
+def _layout_pages(painter: Painter[Any], panel: Panel, most_cuts: int) -> Iterator[Scene]:
+    title = f"Layout {painter.caption(panel)}"
+    page, room = _page(title, painter.legend), Rect(MARGIN, TOP, WIDTH - 2 * MARGIN, BOTTOM - TOP)
+    width, height = panel.size
     # The tables go below a wide sheet and beside a tall one. A crowded sheet takes the page, and they follow it.
     crowded = len(panel.parts) > 24
     below = min(room.width / width, room.height * (1 if crowded else 0.72) / height)
@@ -77,18 +77,49 @@ def _layout_pages(painter: Painter, panel: Panel) -> Iterator[Scene]:
         rest = Rect(room.x + width * scale + GUTTER, room.y, room.width - width * scale - GUTTER, room.height)
     else:
         rest = Rect(room.x, room.y + height * scale + 12, room.width, room.height - height * scale - 12)
-    listings = [facts.parts_on(painter, panel), facts.offcuts_on(plan, panel), facts.cuts_on(plan, panel)]
+    cuts = painter.cuts_on(panel)
+    if len(cuts.rows) > most_cuts:
+        cuts = Listing(f"The first {most_cuts} cuts; cuts.csv has all", cuts.headings, cuts.rows[:most_cuts])
+    listings = [painter.parts_on(panel), painter.offcuts_on(panel), cuts]
     return _flow(page, rest, listings, 7, title, widest=min(380, max(230, rest.width)))
 
 
-def _label_pages(painter: Painter) -> Iterator[Scene]:
+def _strip_pages(painter: Painter[Any], title: str) -> Iterator[Scene]:
+    """Several layouts to a page, each with its parts and cuts in running text."""
+    page, y, room = _page(title, painter.legend), TOP, WIDTH - 2 * MARGIN
+    for panel, scale in zip(painter.panels, painter.scales(room), strict=True):
+        listed = {
+            "Parts": [f"{row[3]} × {row[1]} ({row[2]})" for row in painter.parts_on(panel).rows],
+            "Cuts at": [row[1] for row in painter.cuts_on(panel).rows],
+            "Keep": [row[0] for row in painter.offcuts_on(panel).rows],
+        }
+        texts = [f"{heading}: {'; '.join(entries)}" for heading, entries in listed.items() if entries]
+        lines = [line for text in texts for line in textwrap.wrap(text, int(len(text) * room / text_width(text, 7.7)))]
+        height = panel.size[1] * scale
+        if y > TOP and y + 22 + height + 10 * len(lines) > BOTTOM:
+            yield page
+            page, y = _page(title, painter.legend), TOP
+        page.shapes.append(Text(MARGIN, y + 5, shortened(f"Layout {painter.caption(panel)}", 10.5, room), 9, bold=True))
+        page.shapes += painter.paint(panel, MARGIN, y + 13, scale)
+        y += 20 + height
+        for line in lines:
+            if y > BOTTOM:
+                yield page
+                page, y = _page(title, painter.legend), TOP
+            page.shapes.append(Text(MARGIN, y, line, 7))
+            y += 10
+        y += 4
+    yield page
+
+
+def _label_pages(painter: Painter[Any]) -> Iterator[Scene]:
     """Past a number that anyone would print, a label stands for all its equals on a layout."""
     plan, width, height = painter.plan, HEIGHT / LABEL_COLUMNS, WIDTH / LABEL_ROWS
     counts = Counter[tuple[int, str]]()
     for number, layout in enumerate(plan.layouts, 1):
         for placed in layout.parts:
             counts[number, placed.name] += layout.count
-    one_each = counts.total() <= MOST_LABELS
+    one_each = counts.total() <= MOST_LABELS and plan.instance.kind != "prints"
     labels = [(*key, 1) for key in counts.elements()] if one_each else [(*key, n) for key, n in counts.items()]
     for first in range(0, len(labels), LABEL_COLUMNS * LABEL_ROWS):
         page = Scene(HEIGHT, WIDTH)
@@ -99,19 +130,23 @@ def _label_pages(painter: Painter) -> Iterator[Scene]:
             named = label(Rect(x + 12, y + 12, width - 24, 38), name, "")[0]
             page.shapes += named or [Text(x + width / 2, y + 30, shortened(name, 7, width - 24), 7, "middle")]
             page.shapes.append(Line(x + 14, y + 53, x + width - 14, y + 53, "#cccccc", 0.5))
-            size = (
-                f"{size_text(plan, part.width, part.height)} {plan.instance.units or ''}{'' if part.rotate else ' ↔'}"
-            )
+            size, material = painter.sticker(part)
             where = f"#{number}, layout {layout_number}" + (f", {count:,} pieces" if count > 1 else "")
-            for drop, text, points in ((64, size, 10), (78, part.material or "", 7.5), (89, where, 7.5)):
+            for drop, text, points in ((64, size, 10), (78, material, 7.5), (89, where, 7.5)):
                 page.shapes.append(Text(x + width / 2, y + drop, shortened(text, points, width - 24), points, "middle"))
         yield page
 
 
 def report_pages(plan: Plan) -> Iterator[Scene]:
-    title, painter = plan.instance.name or "Cutting plan", Painter(plan)
+    title, painter = plan.instance.name or "Cutting plan", painter_of(plan)
     area = Rect(MARGIN, TOP, WIDTH - 2 * MARGIN, BOTTOM - TOP)
-    yield from _flow(_page(title, ""), area, [facts.totals(plan), facts.by_stock(plan)], 10, title, area.width)
-    for panel in panels(plan):
-        yield from _layout_pages(painter, panel)
-    yield from _label_pages(painter)
+    yield from _flow(_page(title, ""), area, painter.summary(), 10, title, area.width)
+    if painter.is_strip:
+        yield from _strip_pages(painter, title)
+    else:
+        listed = sum(len(panel.cuts) for panel in painter.panels)
+        most_cuts = listed if listed <= MOST_LISTED_CUTS else max(60, MOST_LISTED_CUTS // 2 // len(painter.panels))
+        for panel in painter.panels:
+            yield from _layout_pages(painter, panel, most_cuts)
+    if painter.has_labels:
+        yield from _label_pages(painter)

@@ -1,4 +1,4 @@
-"""Tables of parts and of stock, as the fields of a sheet job."""
+"""Tables of parts and of stock, as the fields of a job."""
 
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -6,20 +6,21 @@ from decimal import Decimal
 from typing import Any
 
 from isingcut.errors import InputError
-from isingcut.formats.tables.headings import SIDES, folded
+from isingcut.formats.shapes import MARGINS, Shape
+from isingcut.formats.tables.headings import folded
 from isingcut.formats.tables.measures import Measure
 from isingcut.formats.tables.quantities import Length
-from isingcut.formats.tables.table import Entry, Table
+from isingcut.formats.tables.table import Entry, Reading, Table
 from isingcut.geometry.lengths import exact, plain
 
-MARGINS = {"left_margin": 0, "right_margin": 0, "top_margin": 1, "bottom_margin": 1}
-PART_ROLES = (*SIDES, "thickness", "quantity", "name", "material", "rotate", "grain")
-STOCK_ROLES = (*SIDES, "thickness", "quantity", "name", "material", "cost", "trim", "remnant", *MARGINS)
-DEFAULTS = {"objective": "material", "first_cut": "any", "stages": 3}
 ALONG = set("l length lengthwise long along horizontal h langs laengs longueur largo wzdluz".split())
 ACROSS = set("w width widthwise cross across vertical v quer largeur ancho poprzek".split())
 UNLIMITED = {"unlimited", "inf", "∞", "-1", "any"}
 Fields = dict[str, Any]
+
+
+def table_of(content: bytes, reading: Reading, shape: Shape) -> Table:
+    return Table(content, reading, shape.roles, shape.sizes, len(shape.fields))
 
 
 def lengths_in(table: Table) -> Iterator[Length]:
@@ -42,21 +43,25 @@ def _count(entry: Entry) -> int:
     return int(count)
 
 
-def _thickness(entry: Entry, measure: Measure) -> str:
+def _section(entry: Entry, role: str, measure: Measure) -> str:
     """Only a label, so one that is not a plain size, such as 4/4, stays as it is written."""
-    if not entry.has("thickness"):
-        return ""
     try:
-        return plain(measure(entry.length("thickness")))
+        return plain(measure(entry.length(role)))
     except ValueError:
-        return entry.text("thickness")
+        return entry.text(role)
 
 
-def _common(entry: Entry, measure: Measure) -> Fields:
-    """Length runs along x. Without a length, width does."""
-    width, height = (_size(entry, side, measure) for side in entry.table.sides)
-    fields: Fields = {"width": width, "height": height}
-    fields["material"] = (" ".join(entry.text("material").split()), _thickness(entry, measure))
+def _amount(entry: Entry, role: str) -> Decimal:
+    amount = entry.number(role)
+    with entry.about(role):
+        return exact(amount, 10**18)
+
+
+def _common(entry: Entry, shape: Shape, measure: Measure) -> Fields:
+    """A panel's length runs along x. Without a length, its width does."""
+    fields: Fields = dict(zip(shape.fields, (_size(entry, side, measure) for side in entry.table.sides), strict=True))
+    section = "x".join(_section(entry, role, measure) for role in shape.section if entry.has(role))
+    fields["material"] = (" ".join(entry.text("material").split()), section)
     return fields | ({"name": entry.text("name")} if entry.text("name").strip() else {})
 
 
@@ -75,7 +80,7 @@ def _turning(entry: Entry, part: Fields, notes: list[str]) -> bool:
     return bool(said) and all(said)
 
 
-def parts_of(table: Table, measure: Measure, notes: list[str]) -> list[Fields]:
+def parts_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> list[Fields]:
     parts = []
     for entry in table.entries:
         quantity = _count(entry) if entry.has("quantity") else 1
@@ -84,8 +89,11 @@ def parts_of(table: Table, measure: Measure, notes: list[str]) -> list[Fields]:
             continue
         if "quantity" in table.columns and not entry.has("quantity"):
             notes.append(f"line {entry.line} has no quantity, so it counts once")
-        part = _common(entry, measure) | {"quantity": quantity}
-        parts.append(part | {"rotate": _turning(entry, part, notes)})
+        parts.append(part := _common(entry, shape, measure) | {"quantity": quantity})
+        if "rotate" in shape.others:  # a board has no grain across it, so it turns unless its row says no
+            part["rotate"] = _turning(entry, part, notes) or ("grain" not in shape.others and not entry.text("rotate"))
+        if "value" in table.columns:
+            part["value"] = _amount(entry, "value")
     if "quantity" not in table.columns:
         notes.append("there is no quantity column, so each row counts once")
     notes += table.notes()
@@ -94,22 +102,23 @@ def parts_of(table: Table, measure: Measure, notes: list[str]) -> list[Fields]:
     return parts
 
 
-def stock_of(table: Table, measure: Measure, notes: list[str]) -> list[Fields]:
-    stocks = []
+def stock_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> list[Fields]:
+    stocks, is_log = [], "diameter" in shape.sizes
     for entry in table.entries:
         counted = entry.has("quantity") and folded(entry.text("quantity")) not in UNLIMITED
         count = _count(entry) if counted else None
         if count == 0:
             table.skip(entry.line, "quantity 0")
             continue
-        stock: Fields = _common(entry, measure) | {"count": count}
+        stock: Fields = _common(entry, shape, measure) | ({"count": count} if counted else {})
         if entry.has("cost") and entry.text("cost") != "-1":
-            price = entry.number("cost")
-            with entry.about("cost"):
-                stock["cost"] = exact(price, 10**18)
+            stock["cost"] = _amount(entry, "cost")
+        if entry.has("number"):
+            stock["number"] = entry.text("number")
         if entry.has("trim"):
             stock["trim"] = _size(entry, "trim", measure, zero_allowed=True)
-        stock["remnant"] = "remnant" in table.columns and bool(entry.flag("remnant"))
+        if "remnant" in table.columns:
+            stock["remnant"] = bool(entry.flag("remnant"))
         for role, axis in MARGINS.items():
             if entry.has(role) and (margin := _size(entry, role, measure, zero_allowed=True)):
                 stock[("width", "height")[axis]] -= margin
@@ -118,14 +127,14 @@ def stock_of(table: Table, measure: Measure, notes: list[str]) -> list[Fields]:
                 )
         stocks.append(stock)
     if "quantity" not in table.columns:
-        notes.append("there is no quantity column, so each stock is unlimited")
+        notes.append(f"there is no quantity column, so each {'log counts once' if is_log else 'stock is unlimited'}")
     notes += table.notes()
     return stocks
 
 
 def _label(material: tuple[str, str], units: str | None) -> str | None:
     name, thickness = material
-    unit = f" {units}" if units and thickness.replace(".", "").isdigit() else ""
+    unit = f" {units}" if units and thickness.replace(".", "").replace("x", "").isdigit() else ""
     return f"{name}, {thickness}{unit}".removeprefix(", ") if thickness else name or None
 
 
@@ -158,7 +167,8 @@ def match_materials(
         ]
         if not labels and list(wanted) == [("", "")] and len({str(one.get("material")) for one in stocks}) == 1:
             labels = [None]  # the parts name no material, and there is only one
-        size = stock.get("name") or f"{stock.get('width')}x{stock.get('height') or 'roll'}"
+        sides = [stock[side] or "roll" for side in ("diameter", "length", "width", "height") if side in stock]
+        size = stock.get("name") or "x".join(map(str, sides))
         if len(labels) > 1 and stock.get("count") is not None:
             raise InputError(
                 f"stock {size!r} is counted, and could be any of {', '.join(map(repr, labels[:6]))}: "

@@ -1,16 +1,18 @@
-"""A plan as DXF, at full size, with its layouts side by side."""
+"""A plan as DXF, at full size, with its layouts side by side, or bars one below the other."""
 
 import io
+from dataclasses import replace
 from decimal import Decimal
+from itertools import groupby
 
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
+from isingcut.drawing.painter import painter_of
 from isingcut.drawing.scene import printable, text_width
-from isingcut.formats.tables.quantities import UNITS
 from isingcut.geometry.layout import Box
-from isingcut.sheets.offcuts import usable_offcuts
-from isingcut.sheets.plan import Plan
+from isingcut.geometry.lengths import UNITS
+from isingcut.jobs.plan import Plan
 
 LAYERS = {"STOCK": 7, "PARTS": 5, "CUTS": 1, "OFFCUTS": 3, "LABELS": 8}  # with AutoCAD's colour numbers
 DRAWING_UNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}
@@ -26,11 +28,14 @@ def plan_dxf(plan: Plan) -> bytes:
     drawing = new("R2010", units=DRAWING_UNITS.get(UNITS.get((plan.instance.units or "").lower(), ""), 0))
     for name, colour in LAYERS.items():
         drawing.layers.add(name, color=colour)
-    space, left = drawing.modelspace(), Decimal(0)
+    space, painter, shift = drawing.modelspace(), painter_of(plan), [Decimal(0), Decimal(0)]
+
+    def point(x: Decimal, y: Decimal) -> tuple[float, float]:
+        return float(shift[0] + x), float(shift[1] + y)
 
     def outline(box: Box, layer: str) -> None:
         (x1, x2), (y1, y2) = box
-        corners = [(float(left + x), float(y)) for x, y in ((x1, y1), (x2, y1), (x2, y2), (x1, y2))]
+        corners = [point(x, y) for x, y in ((x1, y1), (x2, y1), (x2, y2), (x1, y2))]
         space.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
 
     def write(text: str, box: Box) -> None:
@@ -40,25 +45,35 @@ def plan_dxf(plan: Plan) -> bytes:
         label = space.add_text(
             _literal(text), height=height, rotation=90 * (y2 - y1 > x2 - x1), dxfattribs={"layer": "LABELS"}
         )
-        label.set_placement(
-            (float(left + (x1 + x2) / 2), float((y1 + y2) / 2)), align=TextEntityAlignment.MIDDLE_CENTER
-        )
+        label.set_placement(point((x1 + x2) / 2, (y1 + y2) / 2), align=TextEntityAlignment.MIDDLE_CENTER)
 
-    for number, layout in enumerate(plan.layouts, 1):
-        width, height = plan.stock_of(layout).width, plan.height_of(layout)
-        outline(((Decimal(0), width), (Decimal(0), height)), "STOCK")
-        write(f"{number}. {layout.stock}, {layout.count} x", ((Decimal(0), width), (height, height + width / 10)))
+    for number, stretches in groupby(painter.panels, lambda panel: panel.number):
+        panels, layout = list(stretches), plan.layouts[number - 1]
+        (left, right), (bottom, _) = panels[0].frame
+        top = panels[-1].frame[1][1]
+        whole, heading = (
+            replace(panels[0], frame=((left, right), (bottom, top))),
+            min((right - left) / 10, top - bottom),
+        )
+        shift[0] -= left
+        if painter.is_round:
+            space.add_circle(point(Decimal(0), Decimal(0)), float(right), dxfattribs={"layer": "STOCK"})
+        else:
+            outline(whole.frame, "STOCK")
+        write(f"{number}. {layout.stock}, {layout.count} x", ((left, right), (top, top + heading)))
         for placed in layout.parts:
-            outline(placed.box, "PARTS")
-            write(placed.name, placed.box)
-        for box in usable_offcuts(plan, layout):
+            outline(painter.box_of(placed), "PARTS")
+            write(placed.name, painter.box_of(placed))
+        for box in painter.offcuts(whole):
             outline(box, "OFFCUTS")
         for cut in layout.cuts:  # in sawing order, along the middle of the blade
             at = cut.at + plan.instance.kerf / 2
-            ends = [(at, end) if cut.axis == "x" else (end, at) for end in (cut.start, cut.end)]
-            start, end = ((float(left + x), float(y)) for x, y in ends)
+            start, end = (point(at, one) if cut.axis == "x" else point(one, at) for one in painter.ends(whole, cut))
             space.add_line(start, end, dxfattribs={"layer": "CUTS"})
-        left += width * Decimal("1.1")
+        if painter.is_strip:
+            shift[1] -= 3 * top
+        else:
+            shift[0] += right + (right - left) / 10
     file = io.StringIO()
     drawing.write(file)
     return bytes(drawing.encode(file.getvalue()))

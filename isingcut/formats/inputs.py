@@ -1,36 +1,45 @@
 """One door for every job file."""
 
-import os
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from isingcut.errors import InputError, require_known
-from isingcut.files import as_path, decode, read_bytes
-from isingcut.formats import cut_list, exact_json
+from isingcut.files import as_path, decode, marked_encoding, read_bytes
+from isingcut.formats import cut_list, exact_json, number_files
 from isingcut.formats.job_json import job_fields, require_few_parts
+from isingcut.formats.shapes import SHAPES
+from isingcut.formats.stock_lists import TABLE_SUFFIXES, StockSources, within
+from isingcut.formats.tables.headings import DEMAND, folded
 from isingcut.formats.tables.measures import Measure, common_unit, option_lengths
-from isingcut.formats.tables.quantities import UNITS, Length
-from isingcut.formats.tables.table import Reading, Table
+from isingcut.formats.tables.table import NoTitlesError, Reading, Table
 from isingcut.formats.two_bp import two_bp_fields
-from isingcut.sheets.instance import Instance
+from isingcut.geometry.lengths import UNITS
+from isingcut.jobs.instance import Instance
+from isingcut.jobs.kinds import KINDS, class_of
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".ods", ".xls")
-TABLE_OPTIONS, TWO_BP_OPTIONS = ("decimal", "worksheet", "columns"), ("index", "first_column")
-OPTIONS = (*TABLE_OPTIONS, *TWO_BP_OPTIONS, "encoding", "roll", "trim", "rotate")
+TABLE_OPTIONS = ("decimal", "worksheet", "columns")
+# The options that only some forms of file take.
+FORMS = {
+    "worksheet": ("cut lists", "table"),
+    "columns": ("cut lists", "table"),
+    "index": ("files of several instances", "2bp", "numbers"),
+    "first_column": (".2bp files", "2bp"),
+}
+OPTIONS = (*FORMS, "decimal", "encoding", "roll", "trim", "rotate")
 Fields = dict[str, Any]
 
 
 def load(path: str | Path, **options: Any) -> Instance:
-    """Read a job from job JSON, a plan's JSON, a .2bp file, or a cut list (CSV, TSV, XLSX, ODS).
+    """Read a job from job JSON, a plan's JSON, a cut list (CSV, TSV, XLSX, ODS), bar XML, or a published instance.
 
-    A keyword that names a field of the job replaces it, such as `kerf=3`. `stock` may be "2440x1220", a stock list's
-    file, or a list of those. `trim` and `rotate` are set on every stock or part; `roll=True` opens the stock's length.
-    For a .2bp file: `index` from 1, and `first_column`, "height" as labelled or "width". For a cut list: `units`,
-    `decimal`, `encoding`, `worksheet`, and `columns`, such as {"length": "Dim A"}. What was skipped or assumed is
-    reported in one warning.
+    A keyword that names a field of the job replaces it, such as `kerf=3`. `stock` may be "2440x1220", "6000", a stock
+    list's file, or a list of those. `trim` and `rotate` are set on every stock or part; `roll=True` opens the stock's
+    length. `index` picks one of a file's instances, from 1. For a .2bp file: `first_column`, "height" as labelled or
+    "width". For a cut list: `kind`, `units`, `decimal`, `encoding`, `worksheet`, and `columns`, such as
+    {"length": "Dim A"}. What was skipped or assumed is reported in one warning.
     """
     instance, notes = read_job(path, options)
     if notes:
@@ -38,119 +47,114 @@ def load(path: str | Path, **options: Any) -> Instance:
     return instance
 
 
-@contextmanager
-def _within(file: Path, notes: list[str]) -> Iterator[list[str]]:
-    """Errors and notes name the file."""
-    own: list[str] = []
-    try:
-        yield own
-    except InputError as failure:
-        raise type(failure)(f"{file}: {failure}") from None
-    notes += [f"{file.name}: {note}" for note in own]
-
-
 def read_job(path: str | Path, options: Mapping[str, Any]) -> tuple[Instance, list[str]]:
-    require_known("keyword", options, [*OPTIONS, *Instance.model_fields])
     file, notes = as_path(path), list[str]()
     given = {name: value for name, value in options.items() if value is not None or name == "stages"}
-    sources = given.pop("stock", None)
-    sources = [sources] if isinstance(sources, str | os.PathLike | Mapping) else sources
-    with _within(file, notes) as own:
+    require_known("kind", [given.get("kind", "sheets")], KINDS)
+    stock = StockSources(given.pop("stock", None), Reading(given.get("encoding"), given.get("decimal")), notes)
+    with within(file, notes):
         content, table = read_bytes(file), None
-        kind = _kind(file, content)
-        for name in given.keys() & {*TABLE_OPTIONS, *TWO_BP_OPTIONS} - {"decimal"}:
-            if kind != ("table" if name in TABLE_OPTIONS else "2bp"):
-                raise InputError(
-                    f"--{name.replace('_', '-')} is for {'cut lists' if name in TABLE_OPTIONS else '.2bp files'}"
-                )
-        if kind == "table":
-            reading = Reading(**{name: given[name] for name in ("encoding", *TABLE_OPTIONS) if name in given})
-            table, fields = Table(content, reading, cut_list.PART_ROLES, 2), dict[str, Any](cut_list.DEFAULTS)
-            if "units" in given:
-                require_known("units", [str(given["units"]).lower()], UNITS)
-            fields["units"] = given.pop("units", None) or common_unit(cut_list.lengths_in(table), own)
-        elif kind == "2bp":
-            fields = two_bp_fields(
-                decode(content, given.get("encoding")), given.get("index"), given.get("first_column", "height")
-            )
+        form = _form(file, content)
+        for name in given.keys() & FORMS.keys():
+            if form not in FORMS[name][1:]:
+                raise InputError(f"--{name.replace('_', '-')} is for {FORMS[name][0]}")
+    guessed = stock.kind() if form == "table" and "kind" not in given else "sheets"
+    with within(file, notes) as own:
+        if form == "table":
+            table, fields = _table_fields(content, given, guessed, bool(stock), own)
         else:
-            text = decode(content, given.get("encoding"))
-            require_few_parts(text)
-            fields = job_fields(exact_json.parse(text))
+            fields = _fields(form, content, given, own)
+        kind: Any = given.get("kind", fields.get("kind", "sheets"))
+        _require_options_of(kind, given)
     fields |= {name: value for name, value in given.items() if name not in OPTIONS}
 
-    stock = _Stock(sources or [], Reading(given.get("encoding"), given.get("decimal")), notes)
-    if not fields.get("units") and (units := stock.units()):
+    if not fields.get("units") and (units := stock.units(kind)):
         fields["units"] = units
         notes.append(f"{file.name} gives no units, so its sizes were read in the stock's: {units}")
     measure = Measure(fields.get("units") if isinstance(fields.get("units"), str) else None)
     if table is not None:
-        with _within(file, notes) as own:
-            fields |= {"units": measure.units, "parts": cut_list.parts_of(table, measure, own)}
-            if not sources:
-                raise InputError("a cut list needs its stock: give --stock 2440x1220, or --stock with a stock list")
-    if sources:
+        with within(file, notes) as own:
+            fields |= {"units": measure.units, "parts": cut_list.parts_of(table, SHAPES[kind].part, measure, own)}
+            if not stock:
+                raise InputError(f"a cut list needs its stock: give --stock {SHAPES[kind].example}, or a stock list")
+    if stock:
         with suppress(LookupError, TypeError, AttributeError):  # Instance says what is wrong with such parts
-            fields["stock"] = stock.entries(measure)
+            fields["stock"] = stock.entries(kind, measure)
             fields["stock"] = cut_list.match_materials(fields["parts"], fields["stock"], measure.units, notes)
     _apply_options(fields, given, measure)
-    if table is not None and table.sides == ["width", "height"] and stock.is_only_sizes:
+    if table is not None and table.sides == ["width", "height"] and stock.is_only_sizes and kind == "sheets":
         _stand_stock_up(fields, notes)
-    with _within(file, notes):
+    with within(file, notes):
         return Instance(**fields), notes
 
 
-def _kind(file: Path, content: bytes) -> str:
-    suffix = file.suffix.lower()
+def _form(file: Path, content: bytes) -> str:
+    suffix, head = file.suffix.lower(), content[:2000].decode(marked_encoding(content) or "utf-8", "ignore")
     if suffix == ".2bp":
         return "2bp"
-    if suffix == ".json" or content[:100].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+    if suffix == ".json" or head.lstrip().startswith("{"):
         return "json"
+    if suffix == ".xml" or (not suffix and head.lstrip().startswith("<")):
+        return "xml"
+    if suffix not in TABLE_SUFFIXES[:3] and number_files.layout_of(head):
+        return "numbers"
     if suffix in TABLE_SUFFIXES or not suffix:
         return "table"
-    raise InputError(f"unknown kind of file: isingcut reads .json, .2bp, {', '.join(TABLE_SUFFIXES[:-1])}")
+    raise InputError(f"unknown kind of file: isingcut reads .json, .xml, .2bp, {', '.join(TABLE_SUFFIXES[:-1])}")
 
 
-class _Stock:
-    """The stock that options give: sizes, stock lists, or entries as in a job."""
+def _fields(form: str, content: bytes, given: Fields, notes: list[str]) -> Fields:
+    if form == "xml":
+        from isingcut.formats.bar_xml import xml_fields
 
-    def __init__(self, sources: Any, reading: Reading, notes: list[str]) -> None:
-        if not isinstance(sources, list | tuple):
-            raise InputError(f"stock must be a size, a file or a list of those, not {sources!r:.60}")
-        self._notes, self._sources = notes, list[tuple[Any, Any]]()
-        for source in sources:
-            if not isinstance(source, str | os.PathLike):
-                self._sources.append((None, source))
-            elif isinstance(source, str) and source[:1].isdigit() and Path(source).suffix.lower() not in TABLE_SUFFIXES:
-                self._sources.append((source, option_lengths("--stock", source, 2, reading.decimal)))
-            else:
-                with _within(file := as_path(source), notes):
-                    self._sources.append((file, Table(read_bytes(file), reading, cut_list.STOCK_ROLES, 2)))
-        self.is_only_sizes = all(isinstance(source, str) for source, _ in self._sources)
+        return xml_fields(content, given.get("encoding"), notes)
+    text = decode(content, given.get("encoding"))
+    if form == "2bp":
+        return two_bp_fields(text, given.get("index"), given.get("first_column", "height"))
+    if form == "numbers":
+        return number_files.number_fields(text, given.get("index"), notes)
+    require_few_parts(text)
+    return job_fields(exact_json.parse(text))
 
-    def units(self) -> str | None:
-        lengths: list[Length] = []
-        for source, content in self._sources:
-            if isinstance(source, Path):
-                with _within(source, self._notes):
-                    lengths += cut_list.lengths_in(content)
-            elif source is not None:
-                lengths += content
-        return common_unit([length for length in lengths if length.unit], self._notes)
 
-    def entries(self, measure: Measure) -> list[Any]:
-        entries: list[Any] = []
-        for source, content in self._sources:
-            if isinstance(source, Path):
-                with _within(source, self._notes) as own:
-                    entries += cut_list.stock_of(content, measure, own)
-            elif source is None:
-                entries.append({name: value for name, value in dict(content).items() if value != ""})
-            else:
-                entries.append(dict(zip(("width", "height"), measure.option("--stock", content), strict=True)))
-        if len({entry.get("cost") is None for entry in entries}) > 1:
-            self._notes.append("some stock has a price and some has none, which then costs its area")
-        return entries
+def _table_fields(content: bytes, given: Fields, kind: str, has_stock: bool, notes: list[str]) -> tuple[Table, Fields]:
+    """The table, and the job's fields but for its stock and parts. `kind` is what the stock suggests."""
+    reading = Reading(**{name: given[name] for name in ("encoding", *TABLE_OPTIONS) if name in given})
+    kind = given.get("kind", kind)
+    try:
+        table = cut_list.table_of(content, reading, SHAPES[kind].part)
+    except NoTitlesError as failure:
+        if has_stock or "kind" in given:
+            raise
+        try:  # only to ask for the right stock
+            table, kind = cut_list.table_of(content, reading, SHAPES["bars"].part), "bars"
+        except NoTitlesError:
+            raise failure from None
+    quantity = table.columns.get("quantity")
+    if kind == "sheets" and "kind" not in given and quantity and folded(quantity.title).startswith(DEMAND):
+        kind = "prints"
+        notes.append(
+            f"the column {quantity.title!r} makes this a print run, which may overproduce: --kind says otherwise"
+        )
+    if kind == "prints" and "setup_cost" not in given:
+        notes.append("layouts cost nothing, unless --setup-cost gives their price in sheets")
+    if kind == "bars" and "min_remnant" not in given:
+        notes.append("every leftover counts as a remnant, unless --min-remnant says how short is scrap")
+    if "units" in given:
+        require_known("units", [str(given["units"]).lower()], UNITS)
+    units = given.pop("units", None) or common_unit(cut_list.lengths_in(table), notes)
+    return table, {"kind": kind, "units": units, **SHAPES[kind].defaults}
+
+
+def _require_options_of(kind: object, given: Fields) -> None:
+    own = {*class_of(kind, "Instance").model_fields, *OPTIONS}
+    own -= {"sheets": set(), "prints": {"roll"}, "bars": {"roll", "rotate"}, "logs": {"roll", "trim"}}[str(kind)]
+    for name in given.keys() - own:
+        if given[name] is not False and given[name] is not None:
+            if name in OPTIONS or any(name in class_of(other, "Instance").model_fields for other in KINDS):
+                raise InputError(f"--{name.replace('_', '-')} is not for {kind}")
+            require_known("keyword", [name], sorted(own))
+        del given[name]
 
 
 def _apply_options(fields: Fields, given: Mapping[str, Any], measure: Measure) -> None:
@@ -158,8 +162,8 @@ def _apply_options(fields: Fields, given: Mapping[str, Any], measure: Measure) -
         option = f"--{name.replace('_', '-')}"
         return measure.option(option, option_lengths(option, given[name], count, given.get("decimal")))
 
-    if "kerf" in given:
-        fields["kerf"] = lengths("kerf", 1)[0]
+    for name in given.keys() & {"kerf", "min_remnant"}:
+        fields[name] = lengths(name, 1)[0]
     if "min_offcut" in given:
         fields["min_offcut"] = lengths("min_offcut", 2)
     trim = {"trim": lengths("trim", 1)[0]} if "trim" in given else {}

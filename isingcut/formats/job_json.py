@@ -4,7 +4,8 @@ from typing import Any
 
 from isingcut.errors import InputError
 from isingcut.formats.exact_json import require_version
-from isingcut.sheets.instance import Instance
+from isingcut.jobs.instance import IDLE, Instance
+from isingcut.jobs.kinds import KINDS, class_of
 from isingcut.validation import MAX_PART_TYPES
 
 FORMAT, VERSION = "isingcut-job", 1
@@ -14,22 +15,36 @@ KEPT_NULLS = ("height", "stages")
 
 def require_few_parts(text: str) -> None:
     """Before the text is parsed, which for a huge job would take seconds."""
-    if text.count('"width"') > 2 * MAX_PART_TYPES and '"layouts"' not in text:
+    if max(text.count('"width"'), text.count('"length"')) > 2 * MAX_PART_TYPES and '"layouts"' not in text:
         raise InputError(f"the job is over the limit of {MAX_PART_TYPES:,} part types")
 
 
-def job_schema() -> dict[str, Any]:
-    schema = Instance.model_json_schema()
+def _kind_schema(kind: str) -> dict[str, Any]:
+    schema: dict[str, Any] = class_of(kind, "Instance").model_json_schema(
+        ref_template=f"#/$defs/{kind}/$defs/{{model}}"
+    )
     schema["properties"] |= {"$schema": {"type": "string"}, "format": {"const": FORMAT}, "version": {"const": VERSION}}
+    schema["required"] += ["kind"] * (kind != "sheets")
     for name in ("stock", "parts"):
         schema["properties"][name] |= {"minItems": 1, "maxItems": MAX_PART_TYPES}
+    for name, idle in IDLE.items():
+        schema["properties"].setdefault(name, {"enum": list(idle)})
     for record in (schema, *schema["$defs"].values()):
         record["description"] = record["description"].split(".")[0] + "."
         for field in record["properties"].values():
             field.pop("title", None)
-            if field.get("default") in ("0", ""):  # pydantic writes decimals as text, and a name is filled in
-                field.update({"default": 0}) if field["default"] else field.pop("default")
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "isingcut job"}
+            if field.get("default") in ("0", "1", ""):  # pydantic writes decimals as text, and a name is filled in
+                field.update({"default": int(field["default"])}) if field["default"] else field.pop("default")
+    return schema | {"title": kind}
+
+
+def job_schema() -> dict[str, Any]:
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "isingcut job",
+        "oneOf": [{"$ref": f"#/$defs/{kind}"} for kind in KINDS],
+        "$defs": {kind: _kind_schema(kind) for kind in KINDS},
+    }
 
 
 def job_fields(document: dict[str, Any]) -> dict[str, Any]:
@@ -39,8 +54,6 @@ def job_fields(document: dict[str, Any]) -> dict[str, Any]:
             raise InputError("this plan file holds no job")
         document = document["job"]
     require_version(document, FORMAT, VERSION)
-    if document.get("kind", "sheets") != "sheets":
-        raise InputError(f"kind {document['kind']!r:.40} is not one that this isingcut cuts: it knows sheets")
     return {name: value for name, value in document.items() if name not in ("format", "version", "$schema")}
 
 
@@ -51,5 +64,5 @@ def _without_nulls(fields: dict[str, Any]) -> dict[str, Any]:
 def job_document(instance: Instance) -> dict[str, Any]:
     fields = _without_nulls(dict(instance))
     for name in ("stock", "parts"):
-        fields[name] = [_without_nulls(dict(entry)) for entry in fields[name]]
+        fields[name] = [_without_nulls(dict(entry)) for entry in fields.pop(name)]
     return {"format": FORMAT, "version": VERSION} | fields

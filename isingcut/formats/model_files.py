@@ -18,13 +18,14 @@ from isingcut.errors import InputError
 from isingcut.files import as_path, decode, read_bytes, require_writable, write_atomically
 from isingcut.formats import exact_json
 from isingcut.formats.job_json import job_document, job_fields
+from isingcut.jobs.instance import Instance
+from isingcut.jobs.kinds import entry_of
+from isingcut.jobs.plan import Plan
+from isingcut.jobs.stored import stored_model
 from isingcut.qubo.algebra import Arrays
 from isingcut.qubo.encoding import Spin
 from isingcut.qubo.model import Model
 from isingcut.qubo.terms import Term
-from isingcut.sheets.instance import Instance
-from isingcut.sheets.plan import Plan
-from isingcut.sheets.stored import stored_model
 
 FORMAT, VERSION = "isingcut-model", 1
 MAP_SUFFIX = ".map.json"
@@ -164,7 +165,8 @@ def load_model(path: str | Path) -> Model[Plan]:
             for entry in document["variables"]
         ]
         bqm, job = KINDS[file.suffix.lower()][1](content, len(spins)), Instance(**job_fields(document["job"]))
-        model = stored_model(job, document["formulation"], spins, document["fixed"], bqm)
+        encoding = entry_of(job.kind).encoding(job, document["formulation"], spins, document["fixed"])
+        model = stored_model(encoding, document["formulation"], bqm)
         betas = document["beta_range"] and (float(document["beta_range"][0]), float(document["beta_range"][1]))
         source = replace(model._source, beta_range=betas, ranked_by_energy=bool(document["ranked_by_energy"]))
         labels = [spin.label for spin in spins]

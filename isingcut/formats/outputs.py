@@ -10,8 +10,8 @@ from isingcut.files import as_path, require_writable, write_atomically
 from isingcut.formats import exact_json
 from isingcut.formats.job_json import job_document
 from isingcut.formats.plan_json import plan_document
-from isingcut.sheets.instance import Instance
-from isingcut.sheets.plan import Plan
+from isingcut.jobs.instance import Instance
+from isingcut.jobs.plan import Plan
 
 Writer = Callable[[Plan], str | bytes]
 # By the name's ending; the first that matches. A writer's module loads when it is needed.
@@ -23,8 +23,14 @@ WRITERS = {
     ".html": "drawing.page.plan_html",
     ".dxf": "formats.dxf.plan_dxf",
     "offcuts.csv": "formats.csv_outputs.offcuts_csv",
+    "remnants.csv": "formats.csv_outputs.offcuts_csv",
     "cuts.csv": "formats.csv_outputs.cuts_csv",
     ".csv": "formats.csv_outputs.parts_csv",
+}
+BAR_WRITERS = {
+    "offcuts.xml": "formats.bar_xml.store_xml",
+    "remnants.xml": "formats.bar_xml.store_xml",
+    ".xml": "formats.bar_xml.result_xml",
 }
 
 
@@ -53,11 +59,14 @@ def plan_pdf(plan: Plan) -> bytes:
     return render_pdf(report_pages(plan))
 
 
-def plan_writer(path: Path) -> Writer:
+def plan_writer(path: Path, kind: str | None) -> Writer:
     """The writer for a path, after every check that can be made before there is a plan."""
-    found = next((writer for ending, writer in WRITERS.items() if path.name.lower().endswith(ending)), None)
+    writers = WRITERS | (BAR_WRITERS if kind in ("bars", None) else {})
+    found = next((writer for ending, writer in writers.items() if path.name.lower().endswith(ending)), None)
     if found is None:
-        raise InputError(f"cannot write {path}: a plan's file must end in one of {', '.join(WRITERS)}")
+        raise InputError(f"cannot write {path}: a plan's file must end in one of {', '.join(writers)}")
+    if kind == "logs" and found.endswith("offcuts_csv"):
+        raise InputError(f"cannot write {path}: logs leave no offcuts to keep")
     require_writable(path)
     module, _, name = found.rpartition(".")
     return cast(Writer, getattr(import_module(f"isingcut.{module}"), name))
@@ -65,7 +74,7 @@ def plan_writer(path: Path) -> Writer:
 
 def save_plan(plan: Plan, path: str | Path) -> None:
     file = as_path(path)
-    write_atomically(file, plan_writer(file)(plan))
+    write_atomically(file, plan_writer(file, plan.instance.kind)(plan))
 
 
 def save_job(instance: Instance, path: str | Path) -> None:

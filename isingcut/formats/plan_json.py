@@ -12,15 +12,16 @@ from isingcut.errors import InputError, PlanError
 from isingcut.files import as_path, decode, read_bytes
 from isingcut.formats import exact_json
 from isingcut.formats.job_json import job_document, job_fields
-from isingcut.geometry.layout import Cut, Layout, Placement
+from isingcut.geometry.layout import Cut, Layout, Piece, Placement
 from isingcut.geometry.lengths import exact
+from isingcut.jobs.instance import Instance
+from isingcut.jobs.kinds import class_of
+from isingcut.jobs.plan import Plan
 from isingcut.origin import Origin
-from isingcut.sheets.instance import Instance
-from isingcut.sheets.plan import Plan
-from isingcut.validation import Quantity, Record, Size, Text
+from isingcut.validation import Count, Quantity, Record, Size, Text
 
 FORMAT, VERSION = "isingcut-plan", 1
-Coordinate = Annotated[Decimal, BeforeValidator(partial(exact, largest=10**18))]
+Coordinate = Annotated[Decimal, BeforeValidator(partial(exact, largest=10**18, places=15))]
 Bound = Annotated[Decimal, BeforeValidator(partial(exact, largest=10**40, places=30))]
 
 
@@ -49,13 +50,40 @@ class _Layout(_Open):
     stock: Text
     count: Quantity
     parts: tuple[_Placement, ...]
-    cuts: tuple[_Cut, ...]
+    cuts: tuple[_Cut, ...] | None = None
+    block_cuts: Count | None = None
+
+    def layout(self) -> Layout:
+        cuts = tuple(Cut(**dict(cut)) for cut in self.cuts or ())
+        return Layout(self.stock, self.count, tuple(Placement(**dict(p)) for p in self.parts), cuts, self.block_cuts)
+
+
+class _Piece(_Open):
+    name: Text
+    x: Coordinate
+    length: Size
+
+
+class _BarCut(_Open):
+    at: Coordinate
+
+
+class _Bar(_Open):
+    stock: Text
+    count: Quantity
+    parts: tuple[_Piece, ...]
+    cuts: tuple[_BarCut, ...] | None = None
+
+    def layout(self) -> Layout:
+        cuts = tuple(Cut("x", cut.at, Decimal(0), Decimal(0)) for cut in self.cuts or ())
+        return Layout(self.stock, self.count, tuple(Piece.at(**dict(piece)) for piece in self.parts), cuts)
 
 
 class _Summary(_Open):
     stock_used: int | None = None
     cuts: int | None = None
     optimal: StrictBool = False
+    free_form: StrictBool = False
     bound: Bound | None = None
     tie_bound: Bound | None = None
 
@@ -75,34 +103,43 @@ class _Plan(_Open):
     origin: _Origin = Field(default_factory=_Origin)
 
 
+class _BarPlan(_Plan):
+    layouts: tuple[_Bar, ...]  # type: ignore[assignment]
+
+
+def _layout_document(layout: Layout, kind: str) -> dict[str, Any]:
+    head = {"stock": layout.stock, "count": layout.count}
+    if kind == "bars":
+        pieces = [{"name": piece.name, "x": piece.x, "length": piece.width} for piece in layout.parts]
+        return head | {"parts": pieces, "cuts": [{"axis": cut.axis, "at": cut.at} for cut in layout.cuts]}
+    return (
+        head
+        | ({} if layout.block_cuts is None else {"block_cuts": layout.block_cuts})
+        | {
+            "parts": [{"name": p.name, "x": p.x, "y": p.y, "width": p.width, "height": p.height} for p in layout.parts],
+            "cuts": [{"axis": cut.axis, "at": cut.at, "from": cut.start, "to": cut.end} for cut in layout.cuts],
+        }
+    )
+
+
 def plan_document(plan: Plan) -> dict[str, Any]:
     summary = {
         "stock_used": plan.stock_used,
         "cuts": plan.num_cuts,
         "layouts": len(plan.layouts),
-        "stock_cost": plan.stock_cost,
-        "cost": plan.cost,
-        "yield": round(plan.utilisation, 6),
+        **plan._figures(),
+        "yield": round(plan.utilisation, 9),
         "value": plan.value,
         "bound": plan.bound,
         "tie_value": plan.tie_value,
         "tie_bound": plan.tie_bound,
         "optimal": plan.optimal,
     }
-    layouts = [
-        {
-            "stock": layout.stock,
-            "count": layout.count,
-            "parts": [{"name": p.name, "x": p.x, "y": p.y, "width": p.width, "height": p.height} for p in layout.parts],
-            "cuts": [{"axis": cut.axis, "at": cut.at, "from": cut.start, "to": cut.end} for cut in layout.cuts],
-        }
-        for layout in plan.layouts
-    ]
     head = {"format": FORMAT, "version": VERSION, "kind": plan.instance.kind}
     return head | {
         "summary": summary,
         "origin": asdict(plan.origin),
-        "layouts": layouts,
+        "layouts": [_layout_document(layout, plan.instance.kind) for layout in plan.layouts],
         "job": job_document(plan.instance),
     }
 
@@ -120,23 +157,18 @@ def _plan(document: dict[str, Any], instance: Instance | None) -> Plan:
     if "layouts" not in document:
         raise InputError("this is not a plan: it has no layouts")
     exact_json.require_version(document, FORMAT, VERSION)
-    stored = _Plan(**document)
     own_job = Instance(**job_fields(document["job"])) if isinstance(document.get("job"), dict) else None
     job = instance or own_job
     if job is None:
         raise InputError("the plan does not hold its job: give it with --job")
+    stored, own_class = (_BarPlan if job.kind == "bars" else _Plan)(**document), class_of(job.kind, "Plan")
     layouts = tuple(
-        Layout(
-            layout.stock,
-            layout.count,
-            tuple(Placement(**dict(placed)) for placed in layout.parts),
-            tuple(Cut(**dict(cut)) for cut in layout.cuts),
-        )
-        for layout in stored.layouts
+        one.layout() if one.cuts is not None else own_class._with_cuts(job, one.layout()) for one in stored.layouts
     )
     # Bounds speak of the job that they were computed for.
     bounds = (stored.summary.bound, stored.summary.tie_bound) if job == own_job else (None, None)
-    plan = Plan(job, layouts, Origin(**dict(stored.origin)), *bounds)
+    marks = {"free_form": True} if stored.summary.free_form and job.kind == "sheets" else {}
+    plan: Plan = own_class(job, layouts, Origin(**dict(stored.origin)), *bounds, **marks)
     for name, recounted in (("stock_used", plan.stock_used), ("cuts", plan.num_cuts)):
         if getattr(stored.summary, name) not in (None, recounted):
             raise PlanError(f"the summary says {name} {getattr(stored.summary, name)}, the layouts {recounted}")

@@ -60,15 +60,20 @@ def _instances(text: str) -> list[_Listed]:
     return listed
 
 
+def chosen_instance(count: int, index: int | None) -> int:
+    if index is None and count > 1:
+        raise InputError(f"the file holds {count} instances: choose one with --index 1 to {count}")
+    index = 1 if index is None else whole_number("index", index)
+    if index > count:
+        raise InputError(f"index {index} is past the end: the file holds {count} instance(s)")
+    return index
+
+
 def two_bp_fields(text: str, index: int | None, first_column: str) -> dict[str, Any]:
     """The arguments of Instance for the `index`th instance of the file, counted from 1."""
     require_known("first_column", [first_column], FIRST_COLUMNS)
     listed = _instances(text)
-    if index is None and len(listed) > 1:
-        raise InputError(f"the file holds {len(listed)} instances: choose one with --index 1 to {len(listed)}")
-    index = 1 if index is None else whole_number("index", index)
-    if index > len(listed):
-        raise InputError(f"index {index} is past the end: the file holds {len(listed)} instance(s)")
+    index = chosen_instance(len(listed), index)
     chosen = listed[index - 1]
     columns = FIRST_COLUMNS if first_column == "height" else FIRST_COLUMNS[::-1]
     return {

@@ -1,12 +1,15 @@
 """What lies where on one piece of stock, and the cuts that free it."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
 Axis = Literal["x", "y"]
 Span = tuple[Decimal, Decimal]
 Box = tuple[Span, Span]  # (left, right), (bottom, top)
+MOST_PARTS_IN_LAYOUT = 200_000
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -22,6 +25,20 @@ class Placement:
     @property
     def box(self) -> Box:
         return (self.x, self.x + self.width), (self.y, self.y + self.height)
+
+
+class Piece(Placement):
+    """A part on a bar, which has only `x` and `length`."""
+
+    __slots__ = ()
+
+    @classmethod
+    def at(cls, name: str, x: Decimal, length: Decimal) -> "Piece":
+        return cls(name, x, Decimal(0), length, Decimal(0))
+
+    @property
+    def length(self) -> Decimal:
+        return self.width
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,3 +59,12 @@ class Layout:
     count: int
     parts: tuple[Placement, ...]
     cuts: tuple[Cut, ...]
+    block_cuts: int | None = None  # of a log: how many of the first cuts part it into blocks
+
+
+def merged(layouts: Iterable[Layout]) -> tuple[Layout, ...]:
+    """Equal layouts as one, with their counts added up."""
+    counts = Counter[Layout]()
+    for layout in layouts:
+        counts[replace(layout, count=1)] += layout.count
+    return tuple(replace(layout, count=count) for layout, count in counts.items())

@@ -11,7 +11,23 @@ from typing import Self
 
 MAX_PLACES = 9
 LARGEST = 10**9
-INCH_NAMES = ("in", "inch", "inches", '"')
+LARGEST_WHOLE = 2**44  # sums of sizes must fit 64 bits
+TOO_MANY_DIGITS = "the sizes span more than 13 digits, from the largest to the finest decimal: round them"
+MILLIMETRES = {
+    "mm": Fraction(1),
+    "cm": Fraction(10),
+    "m": Fraction(1000),
+    "in": Fraction(254, 10),
+    "ft": Fraction(3048, 10),
+}
+UNIT_WORDS = {
+    "mm": "mm millimeter millimeters millimetre millimetres мм",
+    "cm": "cm centimeter centimeters centimetre centimetres см",
+    "m": "m meter meters metre metres м",
+    "in": 'in inch inches " zoll pouces pulgadas cale',
+    "ft": "ft foot feet '",
+}
+UNITS = {word: unit for unit, words in UNIT_WORDS.items() for word in words.split()}
 
 
 def exact(value: object, largest: int = LARGEST, places: int = MAX_PLACES) -> Decimal:
@@ -50,7 +66,7 @@ def plain(value: Decimal) -> str:
 def spoken(length: Decimal, units: str | None) -> str:
     """As a shop says it: inches in halves down to sixty-fourths, anything else as a decimal."""
     whole, rest = divmod(Fraction(abs(length)), 1)
-    if (units or "").lower() not in INCH_NAMES or not rest or 64 % rest.denominator:
+    if UNITS.get((units or "").lower()) != "in" or not rest or 64 % rest.denominator:
         return plain(length)
     return ("-" if length < 0 else "") + (f"{whole} {rest}" if whole else str(rest))
 

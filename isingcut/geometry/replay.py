@@ -38,16 +38,28 @@ def fits_stages(boxes: Sequence[Box], first_axis: int, kerf: Decimal, stages: in
     groups = [list(boxes)]
     for stage in range(stages):
         axis = (first_axis + stage) % 2
-        groups = [band for group in groups for band in _bands(group, axis, kerf) if len(band) > 1]
+        groups = [band for group in groups for band in bands(group, axis, kerf) if len(band) > 1]
     return not groups
 
 
-def _bands(boxes: list[Box], axis: int, kerf: Decimal) -> list[list[Box]]:
-    bands: list[list[Box]] = []
+def bands(boxes: Sequence[Box], axis: int, kerf: Decimal) -> list[list[Box]]:
+    """The groups that all possible cuts across an axis leave, in order along it."""
+    groups: list[list[Box]] = []
     clear_from = Decimal("-Infinity")
     for box in sorted(boxes, key=lambda box: box[axis]):
         if box[axis][0] >= clear_from:
-            bands.append([])
-        bands[-1].append(box)
+            groups.append([])
+        groups[-1].append(box)
         clear_from = max(clear_from, box[axis][1] + kerf)
-    return bands
+    return groups
+
+
+def overlap(boxes: Sequence[Box], kerf: Decimal) -> bool:
+    """Whether any two boxes are nearer than the kerf in both directions."""
+    reaching: list[Box] = []
+    for box in sorted(boxes):
+        reaching = [other for other in reaching if other[0][1] + kerf > box[0][0]]
+        if any(other[1][0] < box[1][1] + kerf and box[1][0] < other[1][1] + kerf for other in reaching):
+            return True
+        reaching.append(box)
+    return False

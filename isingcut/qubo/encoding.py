@@ -12,6 +12,7 @@ from isingcut.qubo.terms import Breaks
 
 PlanT_co = TypeVar("PlanT_co", covariant=True)
 Rows = NDArray[np.int8]
+About = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Spin:
 
     label: str
     role: str
-    about: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    about: About = field(default_factory=dict, hash=False)
 
     @property
     def binary(self) -> Any:

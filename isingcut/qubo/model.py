@@ -22,6 +22,7 @@ from isingcut.qubo.terms import Breaks, Term
 from isingcut.running import Clock, chosen_seed
 
 PlanT = TypeVar("PlanT")
+NOT_COMPLETE = "The pool is not complete: the ground state need not be the optimum."
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Formulated(Generic[PlanT]):
     pruned: bool = False  # whether choices were left out that only these terms rule out
     note: str = ""
     ranked_by_energy: bool = False  # whether the best read is that of least energy, not that of the best plan
+    maximised: bool = False  # whether a plan's value is minus its first score
     expendable: Callable[[], Sequence[str]] = tuple  # spins that a small chip may leave out, the least needed last
 
 

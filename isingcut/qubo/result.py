@@ -59,7 +59,7 @@ class Result(Generic[PlanT]):
     @property
     def values(self) -> NDArray[np.float64]:
         """For each row: its plan's `value`, counted from the plan and not from the energy. NaN if it is not valid."""
-        return np.where(self.valid, self._verdict.scores[:, 0], np.nan)
+        return np.where(self.valid, self._verdict.scores[:, 0] * (-1 if self.model._source.maximised else 1), np.nan)
 
     @cached_property
     def violations(self) -> dict[str, int]:
@@ -105,8 +105,8 @@ class Result(Generic[PlanT]):
         stopped = f", stopped by {self.origin.stopped.replace('_', ' ')}" if self.origin.stopped else ""
         lines = [f"{self.num_reads:,} reads by {self.origin}{took}{stopped}: {self.acceptance_rate:.1%} valid"]
         if self.valid.any():
-            least = np.nanmin(self.values)
-            lines.append(f"best value {least:g}, in {self._counts[self.values == least].sum():,} reads")
+            best = (np.nanmax if self.model._source.maximised else np.nanmin)(self.values)
+            lines.append(f"best value {best:g}, in {self._counts[self.values == best].sum():,} reads")
         else:
             lines.append("no read is a valid plan")
         for name, count in self.violations.items():

@@ -46,7 +46,7 @@ class Term:
     name: str
     kind: Literal["objective", "constraint", "auxiliary"]
     weight: float | None
-    _places: Mapping[Hashable, Polynomial]
+    _places: Mapping[Any, Polynomial]
     _find_breaks: Callable[[States], Breaks] | None = field(default=None)
     _rules: Callable[[], Iterable[Rule]] | None = field(default=None)  # the same constraint, for a constrained model
 

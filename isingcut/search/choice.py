@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
@@ -20,7 +20,7 @@ from isingcut.qubo.terms import Breaks, Term
 from isingcut.search.baseline import Baseline
 from isingcut.search.columns import Column, Floats, Ints, Pool, most_copies
 from isingcut.search.order import Order, Solution
-from isingcut.search.seating import count_seatings, seat, some_seatings
+from isingcut.search.seating import count_seatings, seat, some_seatings, with_stock_seats
 
 PlanT = TypeVar("PlanT")
 MOST_SEATS = 500
@@ -48,8 +48,21 @@ class Options:
 class Choice(Generic[PlanT]):
     """The spins of a pool. Spin j stands for `copies[j]` times the column `columns[j]`; slack spins come last."""
 
-    def __init__(self, order: Order, pool: Pool, edges: Edges[PlanT], options: Options, kept: int = 0) -> None:
-        """If the first `kept` columns are a solution, only some seatings of the others are offered."""
+    def __init__(
+        self,
+        order: Order,
+        pool: Pool,
+        edges: Edges[PlanT],
+        options: Options,
+        kept: int = 0,
+        ample: Collection[int] = (),
+    ) -> None:
+        """If the first `kept` columns are a solution, only some seatings of the others are offered.
+
+        The limits on the `ample` stocks are left out of the energy, though reads are still held to them.
+        """
+        self.limits = order.limits
+        order = replace(order, limits={stock: most for stock, most in order.limits.items() if stock not in ample})
         self.order, self.pool, self.edges, self.options = order, pool, edges, options
         self.job, self.baseline, self.exact = edges.job, Baseline(order, pool), order.has_sure_openings
         if kept:
@@ -70,8 +83,11 @@ class Choice(Generic[PlanT]):
         savings = self.baseline.savings(pool, ones, 0)
         useful = np.flatnonzero((self.baseline.energy(savings) > 0) | (np.arange(len(pool)) < kept))
         random = np.random.default_rng(0)
-        spins, starts, seats = some_seatings(pool.take(useful), self.order.demand, kept, self.options.max_spins, random)
+        seated, counts = with_stock_seats(pool.take(useful), self.order.demand, dict(self.order.limits))
+        spins, starts, seats = some_seatings(seated, counts, kept, self.options.max_spins, random)
         self._set_spins(useful[spins], np.ones_like(spins), self.order.demand, starts, seats)
+        self.selection = replace(self.selection, num_seats=int(counts.sum()))
+        self.order = replace(self.order, limits={})  # their seats hold them
 
     def _lay_out_all(self) -> None:
         order, pool = self.order, self.pool
@@ -189,7 +205,7 @@ class Choice(Generic[PlanT]):
     def _shared(self, rows: Rows) -> Breaks:
         seated = np.flatnonzero(self.seats_of)
         firsts = (np.cumsum(self.seats_of) - self.seats_of)[seated]
-        shared = self.selection.claims(rows) > 1
+        shared = self.selection.claims(rows)[:, : self.seats_of.sum()] > 1
         broken = np.logical_or.reduceat(shared, firsts, axis=1) if seated.size else shared
         return Breaks([self.order.item_names[item] for item in seated.tolist()], broken)
 
@@ -206,9 +222,11 @@ class Choice(Generic[PlanT]):
             "too_many_made": Breaks(names, (left < 0) & (self.seats_of == 0)),
             "part_left_out": Breaks(names, (left > 0) & self.baseline.left_out),
         }
-        if limits := self.stock_limits:
-            overdrawn = np.column_stack([rows @ limit.uses > limit.most for limit in limits])
-            faults["stock_overdrawn"] = Breaks([limit.place for limit in limits], overdrawn)
+        if stocks := list(self.limits):
+            alone = np.where(self.baseline.left_out, -1, self.pool.stocks[self.baseline.column])
+            used = rows @ (self.copies[:, None] * (self.spin_pool.stocks[:, None] == stocks))
+            overdrawn = used + left.clip(0, None) @ (alone[:, None] == stocks) > list(self.limits.values())
+            faults["stock_overdrawn"] = Breaks([self.order.stock_names[stock] for stock in stocks], overdrawn)
         if not self.exact or (self.order.setup and (self.order.demand > 1).any()):  # spins may share a setup
             scores = np.array([self.order.cost(self.solution(row)) for row in rows], np.float64).reshape(-1, 2)
         else:

@@ -76,19 +76,26 @@ class Search:
                 self._bound_ties()
                 yield
         # A small job is soon exhausted. One of 40 items or more is, in effect, searched until the time is up.
-        patience, last_gain = 15 + min(float(self.order.demand.sum()), 200) ** 3 / 100, 0
+        patience, last_gain, closed = 15 + min(float(self.order.demand.sum()), 200) ** 3 / 100, 0, None
         while not self.is_solved and self.rounds < min(self.settings.max_rounds, last_gain + patience):
             if self._round():
                 last_gain = self.rounds
             self._bound_ties()
-            if pool is not None and self.rounds == ROUNDS_BEFORE_CLOSING:
-                self._close(pool)
+            # Once, and once more if the first part has since met its bound.
+            is_due = self.rounds >= ROUNDS_BEFORE_CLOSING and closed != self._first_is_least
+            if pool is not None and self._master and is_due:
+                self._close(self._master, pool)
+                closed = self._first_is_least
             yield
         # What is left to choose is the handier among equals. That needs no selector, which may be paid for.
         self._selecting = False
         for _ in range(int(min(self.problem.tidying_rounds, self.settings.max_rounds))):
             self._round()
             yield
+
+    @property
+    def _first_is_least(self) -> bool:
+        return not self.incumbent.standing.left_out and self.incumbent.standing.first <= self.bounds[0]
 
     @property
     def _repeats_much(self) -> bool:
@@ -134,7 +141,7 @@ class Search:
         """Where every column is listed, the selector sees the whole job before any dive does."""
         if pool is None or self._master is None or self.incumbent.standing.left_out or self.order.demand.sum() > 200:
             return
-        pool = pool.take(pool.sizes > 1)
+        pool = pool.take((pool.sizes > 1) | ~self.order.free_stocks[pool.stocks])
         best = np.argsort(self._master.reduced_costs(pool)[0], kind="stable")
         offer = Offer(self.incumbent.current, pool.take(best), ranked=True)
         self._apply(self._settle(offer, self._visit(0)))
@@ -154,29 +161,30 @@ class Search:
             self.on_offer(Offer(solution))
             self.incumbent.propose(solution, "LP dive")
 
-    def _close(self, pool: Pool) -> None:
+    def _close(self, master: Master, pool: Pool) -> None:
         for part in (0, 1) if self.order.ties else (0,):
             left_out, *value = self.incumbent.best.standing.objective
-            if self._master is None or self.is_solved or left_out or (part and value[0] > self.bounds[0]):
+            if self.is_solved or left_out or (part and value[0] > self.bounds[0]):
                 return
             if value[part] > self.bounds[part]:
                 better = value[part] - self.order.sure_cost[part] - 1
-                cap = value[0] - self.order.sure_cost[0] if part else better
-                self._master.bound((1 - part, part), cap if part else math.inf)
-                reduced, floor = self._master.reduced_costs(pool)
+                caps = (value[0] - self.order.sure_cost[0], better) if part else (better, math.inf)
+                master.bound((1 - part, part), caps[0] if part else math.inf)
+                reduced, floor = master.reduced_costs(pool)
                 affordable = pool.take(reduced <= better - floor + 1e-6 * (1 + abs(floor)))
-                bound, found = close(self.order, affordable, part, cap, self.clock, 2 * self._lp_seconds)
+                bound, found = close(
+                    self.order, affordable, part, caps, min(self.clock.remaining, 2 * self._lp_seconds)
+                )
                 self._raise(part, min(bound, better + 1))
                 if found and not self.order.missing(found).any():
                     self.incumbent.propose(found, "exact solver (HiGHS)")
                 self._bound_ties()
 
     def _visit(self, lane: int) -> Visit:
-        settings, standing = self.settings, self.incumbent.standing
+        settings = self.settings
         random = np.random.default_rng([settings.seed, self.rounds, lane])
-        first_is_least = not standing.left_out and standing.first <= self.bounds[0]
-        view = (self.incumbent.current, self._relations, self._prices, first_is_least)
-        return Visit(*view, self.rounds, lane, settings.spins, settings.margin, random, self.clock.flag)
+        view = (self.incumbent.current, self._relations, self._prices, self._first_is_least, not self._selecting)
+        return Visit(*view, self.rounds, lane, settings.spins, settings.margin, random, self.clock)
 
     def _settle(self, offer: Offer, visit: Visit) -> list[Change]:
         """The problem's own answer comes first, so that the selector is credited only with what it adds."""

@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from isingcut.running import Clock
-from isingcut.search.columns import Column, Floats, Ints, Pool
+from isingcut.search.columns import Column, Floats, Ints, Pool, most_copies
 from isingcut.search.order import Order, Solution
 
 TOLERANCE = 1e-7
@@ -91,6 +91,8 @@ class Master:
         self.converged = False
         self.columns: list[Column] = []
         self._known: set[Column] = set()
+        self._starts, self._items = np.zeros(1, np.int64), np.empty(0, np.int64)
+        self._exactly = False
         self.prices = Prices(self._weights, np.zeros(size), np.zeros(len(order.stock_names)))
 
         self._lp = lp = highspy.Highs()
@@ -129,6 +131,9 @@ class Master:
             self._lp.addCols(len(new), self._objective(new), np.zeros(len(new)), np.full(len(new), np.inf), *matrix)
             self.columns += new
             self._known.update(new)
+            added = Pool.of(new)
+            self._starts = np.concatenate([self._starts, added.starts[1:] + len(self._items)])
+            self._items = np.concatenate([self._items, added.items])
         return len(new)
 
     def offer(self, solution: Solution) -> None:
@@ -143,6 +148,7 @@ class Master:
     def _aim(self, weights: tuple[float, float]) -> None:
         self._factor, self._floor = float(self._scale @ weights), -math.inf
         self._weights = np.array(weights) / self._factor
+        self._exactly = self.order.surplus_helps and weights[1] > 0
         self._lp.changeColsCost(len(self.columns), self._indices(), self._objective(self.columns))
 
     def _restrict(self, left: Ints, room: dict[int, int], cap: float) -> Ints:
@@ -153,9 +159,10 @@ class Master:
             allowed[items:] = left[items:].sum() + left[:items].sum()
         rows = self._cap_row + 1
         lower = np.concatenate([left, np.full(rows - self._size, -np.inf)])
-        upper = np.concatenate([np.full(items, np.inf), left[items:], list(room.values()), [cap / self._scale[0]]])
+        surplus = np.where(np.arange(self._size) < items * (not self._exactly), np.inf, 0)
+        upper = np.concatenate([left + surplus, list(room.values()), [cap / self._scale[0]]])
         self._lp.changeRowsBounds(rows, np.arange(rows, dtype=np.int32), lower, upper)
-        most = np.where(Pool.of(self.columns).fitting(allowed), np.inf, 0.0)
+        most = np.where(most_copies(self._starts, self._items, allowed) > 0, np.inf, 0.0)
         self._lp.changeColsBounds(len(most), self._indices(), np.zeros(len(most)), most)
         return allowed
 
@@ -168,12 +175,14 @@ class Master:
             self._lp.setOptionValue("time_limit", self._lp.getRunTime() + min(self.clock.remaining, 1e6) + 0.01)
             self._lp.run()
             solution = self._lp.getSolution()
-            if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            self._solved = self._lp.getModelStatus() == highspy.HighsModelStatus.kOptimal
+            if not self._solved:
                 self._values, self.converged = np.zeros(len(self.columns)), False
                 return bound
             self._values = np.array(solution.col_value[self._spare :])
             duals = np.array(solution.row_dual)
-            duals[: len(self.order.demand)] = duals[: len(self.order.demand)].clip(0, None)
+            if not self._exactly:
+                duals[: len(self.order.demand)] = duals[: len(self.order.demand)].clip(0, None)
             duals[self._size :] = duals[self._size :].clip(None, 0)
             cap_price = -duals[self._cap_row] / self._scale[0] if math.isfinite(cap) else 0.0
             stocks = np.zeros(len(self.order.stock_names))
@@ -195,6 +204,19 @@ class Master:
         self._aim(weights)
         until = self.clock.elapsed + seconds
         return self._solve(self._demand, dict(self.order.limits), cap, ROOT_ROUNDS, until, True)
+
+    def node(self, left: Ints, room: dict[int, int], most: float, cap: float, rounds: int) -> Floats | None:
+        """How much the LP uses of each column to cover `left`, or None if the cost last aimed at is over `most`.
+
+        Pricing goes on for `rounds`, and after that only for as long as the cost is too high.
+        """
+        while True:
+            bound = self._solve(left, room, cap, rounds, math.inf, False)
+            cost = self._lp.getObjectiveValue() * self._factor
+            if self._values.any() and cost <= most + 1e-6 * (1 + abs(most)):
+                return self._values
+            if self.converged or bound > most + 1e-6 or not self._solved or self.clock.is_up():
+                return None
 
     def reduced_costs(self, pool: Pool) -> tuple[Floats, float]:
         """At the last prices. A solution's weighted cost is at least the floor plus any one of its columns'."""

@@ -13,7 +13,7 @@ from isingcut.search.columns import Column, Floats, Ints, Pool
 from isingcut.search.master import Master, PoolPricer
 from isingcut.search.order import Order, Solution
 from isingcut.search.problem import Offer, Problem, Visit
-from isingcut.search.seating import some_seatings
+from isingcut.search.seating import some_seatings, with_stock_seats
 
 # In a small job, columns freed at random fit together well enough, and vary more.
 RELATED_FROM_ITEMS, BY_RELATION = 200, 0.4
@@ -100,10 +100,13 @@ def select(
     if not offer.ranked and len(candidates) > visit.spins:
         candidates = _thinned(problem, candidates, demand, start, visit.spins, clock)
     pool = Pool.joined([Pool.of(held), candidates])
-    columns, starts, seats = some_seatings(pool, demand, len(held), visit.spins, visit.random)
+    room = order.room(visit.solution - offer.freed)
+    scarce = {stock: room[stock] for stock in np.unique(pool.stocks).tolist() if room.get(stock, np.inf) <= len(held)}
+    seated, num_seats = with_stock_seats(pool, demand, scarce)
+    columns, starts, seats = some_seatings(seated, num_seats, len(held), visit.spins, visit.random)
     gains: Floats = (pool.sums(singles.costs) - pool.costs)[columns]
     savings = gains @ problem.selection_weights
-    selection = Selection(savings, starts, seats, int(demand.sum()), visit.margin * _gap(savings))
+    selection = Selection(savings, starts, seats, int(num_seats.sum()), visit.margin * _gap(savings))
     seed, fixed = int(visit.random.integers(2**31)), visit.solution - offer.freed
     rows = selector(Task(selection, seed, lambda spin: pool.column(int(columns[spin])), fixed, problem))
     valid = rows[(selection.claims(rows) <= 1).all(axis=1)]

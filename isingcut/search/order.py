@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +28,11 @@ class Order:
     ties: bool
     item_names: Sequence[str]
     stock_names: Sequence[str]
+    surplus_helps: bool = False  # whether an unwanted item could lower a column's second cost
+
+    @cached_property
+    def item_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.item_names)}
 
     @property
     def free_stocks(self) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from isingcut.errors import TooLargeError
-from isingcut.qubo.model import Formulated
+from isingcut.qubo.model import NOT_COMPLETE, Formulated
 from isingcut.running import Clock
 from isingcut.search.baseline import Baseline
 from isingcut.search.choice import Choice, Edges, Options
@@ -21,8 +21,7 @@ YARDSTICK_DIVES = 6
 # chance is good only in a small pool.
 TIES_PRESOLVE_FROM = 100
 PROBING_FROM, PROBING_UP_TO = 250, 2500
-MOST_SAMPLED_SEATS, SLACK_SPINS = 20_000, 40
-NOT_COMPLETE = "The pool is not complete: the ground state need not be the optimum."
+MOST_SAMPLED_SEATS = 20_000
 
 
 def burden(order: Order, pool: Pool, clock: Clock, known: Solution | None = None) -> Floats:
@@ -71,8 +70,8 @@ def burden(order: Order, pool: Pool, clock: Clock, known: Solution | None = None
     return burdens
 
 
-def _can_be_seated(order: Order, known: Solution, options: Options) -> bool:
-    fits = known.total() + SLACK_SPINS * len(order.limits) <= options.max_spins
+def can_be_seated(order: Order, known: Solution, options: Options) -> bool:
+    fits = known.total() <= options.max_spins and sum(order.limits.values()) <= MOST_SAMPLED_SEATS
     return bool(
         fits and order.demand.sum() <= MOST_SAMPLED_SEATS and not order.setup and not order.missing(known).any()
     )
@@ -83,8 +82,13 @@ def _around(order: Order, pool: Pool, edges: Edges[PlanT], options: Options, kno
     held, burdens = Pool.of(list(known.elements())), burden(order, pool, Clock(), known)
     others = np.flatnonzero(~pool.holds(held) | (pool.sizes == 1) | (order.demand.max() > 1))
     ranked = Pool.joined([held, pool.take(others[np.argsort(burdens[others], kind="stable")])])
-    room = replace(options, max_spins=options.max_spins - SLACK_SPINS * len(order.limits))
-    choice = Choice(order, ranked, edges, room, kept=len(held))
+    # To run out of such a stock would cost more than the known solution does, so no good read comes near its limit.
+    ample = [
+        stock
+        for stock, most in order.limits.items()
+        if (most + 1) * pool.costs[pool.stocks == stock, 0].min(initial=math.inf) > order.cost(known)[0]
+    ]
+    choice = Choice(order, ranked, edges, options, len(held), ample)
     note = f"{NOT_COMPLETE} It holds a heuristic's plan, and the patterns of lowest reduced cost among {len(pool):,}."
     return replace(choice.formulated(False, note), expendable=lambda: choice.pattern_labels)
 
@@ -93,7 +97,7 @@ def formulate(
     order: Order, pool: Pool, edges: Edges[PlanT], options: Options, whole: bool, known: Solution | None = None
 ) -> Formulated[PlanT]:
     """The selection model of a pool, cut down to `max_spins` if need be. `whole`: the pool lacks no pattern."""
-    if known and _can_be_seated(order, known, options):
+    if known and can_be_seated(order, known, options):
         return _around(order, pool, edges, options, known)
     listed, whole_pool = len(pool), pool
     baseline = Baseline(order, pool).column

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from isingcut.running import Clock
 from isingcut.search.columns import Column, Cost, Floats, Pool
 from isingcut.search.master import Pricer, Prices
 from isingcut.search.order import Order, Solution
@@ -19,12 +20,13 @@ class Visit:
     neighbours: "Neighbours"
     prices: Prices | None
     first_is_least: bool  # the objective's first part has met its bound
+    settled: bool  # all that is left is to choose among equals
     round: int
     lane: int
     spins: int
     margin: float
     random: np.random.Generator
-    stop: np.ndarray
+    clock: Clock
 
 
 class Neighbours(Protocol):

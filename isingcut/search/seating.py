@@ -52,6 +52,16 @@ def seat(starts: Ints, items: Ints, copies: Ints, seats_of: Ints, columns: Ints,
     return out_starts, seats
 
 
+def with_stock_seats(pool: Pool, demand: Ints, scarce: dict[int, int]) -> tuple[Pool, Ints]:
+    """Each scarce stock, of which there are so many, as one more item of its columns, so that rivals for it conflict."""
+    stocks = sorted(scarce)
+    on = np.isin(pool.stocks, stocks)
+    items = np.insert(pool.items, pool.starts[1:][on], len(demand) + np.searchsorted(stocks, pool.stocks[on]))
+    starts = pool.starts + np.concatenate([[0], np.cumsum(on)])
+    counts = np.concatenate([demand, np.array([scarce[stock] for stock in stocks], np.int64)])
+    return Pool(starts, items, pool.stocks, pool.costs, pool.column), counts
+
+
 def some_seatings(
     pool: Pool, demand: Ints, kept: int, most: int, random: np.random.Generator
 ) -> tuple[Ints, Ints, Ints]:

@@ -6,11 +6,10 @@ from typing import cast
 
 from isingcut.errors import TooLargeError
 from isingcut.geometry.guillotine import Blank, Cell, saw
-from isingcut.geometry.layout import Layout
+from isingcut.geometry.layout import MOST_PARTS_IN_LAYOUT, Layout, merged
 from isingcut.search.order import Solution
 from isingcut.sheets.job import Job, Pattern
 
-MOST_PARTS_IN_LAYOUT = 200_000
 LONG_ROLL_PARTS = 5_000
 
 
@@ -28,12 +27,10 @@ def layouts_of(job: Job, solution: Solution) -> tuple[Layout, ...]:
             layouts.append(_layout(job, pattern.frame, pattern.cells, count))
     for frame, counts in steps.items():
         layouts += _roll_layouts(job, frame, counts)
-    merged = Counter[Layout]()
-    for layout in layouts:
-        merged[Layout(layout.stock, 1, layout.parts, layout.cuts)] += layout.count
     order = {stock.name: index for index, stock in enumerate(job.instance.stock)}
-    fullest_first = sorted(merged, key=lambda one: (order[one.stock], -sum(p.width * p.height for p in one.parts)))
-    return tuple(Layout(one.stock, merged[one], one.parts, one.cuts) for one in fullest_first)
+    return tuple(
+        sorted(merged(layouts), key=lambda one: (order[one.stock], -sum(p.width * p.height for p in one.parts)))
+    )
 
 
 def _roll_layouts(job: Job, frame: int, steps: Mapping[Pattern, int]) -> Iterable[Layout]:

@@ -9,13 +9,13 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from itertools import combinations
 
+from isingcut.jobs.plan import Plan
 from isingcut.memory import require_room
 from isingcut.qubo.algebra import Linear, Polynomial, Quadratic, binary_weights, spin, total
 from isingcut.qubo.encoding import Spin
 from isingcut.qubo.model import Formulated
 from isingcut.qubo.terms import Term
 from isingcut.sheets.job import Job
-from isingcut.sheets.plan import Plan
 from isingcut.sheets.slots import Slots, pieces_of, require_one_plain_stock
 
 LARGEST_SUBSET_SUM = 10**6

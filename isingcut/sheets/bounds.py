@@ -4,34 +4,21 @@ import math
 
 import numpy as np
 
-from isingcut.search.columns import Floats, Ints
+from isingcut.search.bounds import NUM_FUNCTIONS, least_total, room_shares
+from isingcut.search.columns import Floats
 from isingcut.search.master import rounded_up
 from isingcut.sheets.job import Job
-
-THRESHOLDS = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.334, 0.4, 0.45, 0.5)
-MOST_SUMS = 20_000
-
-
-def _shares(sizes: Ints, room: int) -> Floats:
-    """[function, size]: shares of the room that add up to at most 1 for any sizes that fit side by side.
-
-    These are Fekete and Schepers's dual feasible functions. The first is the plain share.
-    """
-    plain = sizes / room
-    rounded = [np.where(sizes * (k + 1) % room == 0, plain, sizes * (k + 1) // room / k) for k in range(1, 7)]
-    small = [int(threshold * room) for threshold in THRESHOLDS]
-    return np.array([plain, *rounded, *(np.where(sizes > room - s, 1, plain * (sizes >= s)) for s in small)])
 
 
 def _least_shares(job: Job, prices: list[float]) -> Floats:
     """[function, function, part]: the least that each part takes of any stock's price."""
-    size = 7 + len(THRESHOLDS)
+    size = NUM_FUNCTIONS
     least = np.full((size, size, len(job.demand)), np.inf)
     for frame, shapes, price in zip(job.frames, job.shapes, prices, strict=True):
         for turned in (0, 1):
             parts, _, lengths, breadths = shapes[shapes[:, 1] == turned].T
-            along = np.tile(lengths, (size, 1)) if frame.is_roll else _shares(lengths, frame.length)
-            across = _shares(breadths, frame.breadth)
+            along = np.tile(lengths, (size, 1)) if frame.is_roll else room_shares(lengths, frame.length)
+            across = room_shares(breadths, frame.breadth)
             # The functions are paired by the stock's own sides, so that a turned frame agrees with its twin.
             first, second = (along, across) if frame.axis else (across, along)
             least[:, :, parts] = np.minimum(least[:, :, parts], price * first[:, None] * second[None])
@@ -48,21 +35,7 @@ def attainable_stock_cost(job: Job, bound: int) -> int:
     if any(frame.is_roll for frame in job.frames):
         return bound
     stocks = sorted({(frame.price, frame.stock) for frame in job.frames if frame.price})
-    mosts = [job.order.limits.get(stock, math.inf) for _, stock in stocks]
-    if not stocks:
-        return bound
-    # Every choice of the dearer stocks that stays below the bound, topped up with the cheapest.
-    sums, best = [0], math.inf
-    for (price, _), most in zip(stocks[1:], mosts[1:], strict=True):
-        counts = int(min(most, -(-bound // price)))
-        if len(sums) * (counts + 1) > MOST_SUMS:
-            return bound
-        sums = list({total + n * price for total in sums for n in range(counts + 1) if total + (n - 1) * price < bound})
-    for total in sums:
-        count = max(0, -((total - bound) // stocks[0][0]))
-        if count <= mosts[0]:
-            best = min(best, total + count * stocks[0][0])
-    return bound if best == math.inf else int(best)
+    return least_total([(price, job.order.limits.get(stock, math.inf)) for price, stock in stocks], bound)
 
 
 def least_cuts(job: Job) -> int:

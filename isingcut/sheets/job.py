@@ -12,14 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from isingcut.errors import InputError
-from isingcut.geometry.lengths import Scale
+from isingcut.geometry.lengths import LARGEST_WHOLE, TOO_MANY_DIGITS, Scale
 from isingcut.search.columns import Column, Cost, Ints
 from isingcut.search.order import Order
 from isingcut.sheets.counting import OPEN, count_cuts, scratch_for
-from isingcut.sheets.instance import Instance
-from isingcut.sheets.plan import ties_count
+from isingcut.sheets.instance import SheetInstance
 
-LARGEST_LENGTH = 2**44  # sums of sizes must fit 64 bits
 ANY_STAGES = 7  # how deep "any guillotine layout" is searched
 
 
@@ -44,15 +42,15 @@ class Pattern(NamedTuple):
 
 
 class Job:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: SheetInstance) -> None:
         self.instance = instance
         stocks, parts = instance.stock, instance.parts
         lengths = [instance.kerf, *(length for s in stocks for length in (s.width, s.height or 0, s.trim))]
         self.scale = scale = Scale.coarsest([*lengths, *(size for p in parts for size in (p.width, p.height))])
         self.kerf = scale.whole(instance.kerf)
         sizes = [(scale.whole(part.width), scale.whole(part.height)) for part in parts]
-        if max(scale.whole(max(lengths)), *map(max, sizes)) > LARGEST_LENGTH:
-            raise InputError("the sizes span more than 13 digits, from the largest to the finest decimal: round them")
+        if max(scale.whole(max(lengths)), *map(max, sizes)) > LARGEST_WHOLE:
+            raise InputError(TOO_MANY_DIGITS)
         self.sizes = np.array(sizes, np.int64)
         self.demand = np.array([part.quantity for part in parts], np.int64)
         self.stages = instance.stages or ANY_STAGES
@@ -84,13 +82,13 @@ class Job:
                 openings[index] = (first + setup_price, second)
         setup = setup_price - own_setup if len(openings) < len(stocks) else 0
         names = ([part.name for part in parts], [stock.name for stock in stocks])
-        self.order = Order(self.demand, limits, setup, openings, ties_count(instance), *names)
+        self.order = Order(self.demand, limits, setup, openings, instance.has_ties, *names)
 
     def _frames(self, index: int, price: int) -> Iterable[Frame]:
         stock, whole = self.instance.stock[index], self.scale.whole
         extra = self.kerf - 2 * whole(stock.trim)
         usable = (whole(stock.width) + extra, OPEN if stock.height is None else whole(stock.height) + extra)
-        axes = {"y": [1], "x": [0], "any": [1, 0]}["y" if stock.height is None else self.instance.first_cut]
+        axes = [1] if stock.height is None else self.instance.first_axes
         if stock.count != 0 and min(usable) > self.kerf:
             for axis in axes:
                 yield Frame(index, axis, usable[axis], usable[1 - axis], stock.trim > 0, price)

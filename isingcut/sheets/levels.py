@@ -12,9 +12,9 @@ from typing import cast
 import numpy as np
 
 from isingcut.errors import TooLargeError
+from isingcut.geometry.layout import MOST_PARTS_IN_LAYOUT
 from isingcut.search.columns import Column, Ints
 from isingcut.search.order import Solution
-from isingcut.sheets.assembly import MOST_PARTS_IN_LAYOUT
 from isingcut.sheets.job import Job, Pattern
 
 RULES = ("nfdh", "ffdh", "bfdh")

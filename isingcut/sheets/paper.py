@@ -4,13 +4,13 @@ from itertools import product
 
 import numpy as np
 
+from isingcut.jobs.plan import Plan
 from isingcut.memory import require_room
 from isingcut.qubo.algebra import Linear, Quadratic, States, spin, total
 from isingcut.qubo.encoding import Spin
 from isingcut.qubo.model import Formulated
 from isingcut.qubo.terms import Breaks, Term
 from isingcut.sheets.job import Job
-from isingcut.sheets.plan import Plan
 from isingcut.sheets.slots import Slots, pieces_of, require_one_plain_stock
 
 # Table 3.

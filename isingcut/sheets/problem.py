@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
+from itertools import chain
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from isingcut.geometry.layout import Layout
+from isingcut.qubo.encoding import About
 from isingcut.search.columns import Column, Cost, Floats, Pool
 from isingcut.search.master import Pricer
 from isingcut.search.order import Solution
 from isingcut.search.problem import Offer, Visit
 from isingcut.sheets import bounds
+from isingcut.sheets.assembly import layouts_of
 from isingcut.sheets.enumeration import every_pattern
+from isingcut.sheets.instance import SheetInstance
 from isingcut.sheets.job import Job, Pattern
 from isingcut.sheets.levels import joined_steps, level_solutions
 from isingcut.sheets.pricing import StepPricer
@@ -27,8 +32,9 @@ FREED_ON_A_ROLL = (20, 50)
 
 
 class SheetProblem:
-    def __init__(self, job: Job, most_lp_rows: int = MOST_LP_ROWS) -> None:
-        self.job, self.order, self._most_lp_rows = job, job.order, most_lp_rows
+    def __init__(self, instance: SheetInstance, most_lp_rows: int = MOST_LP_ROWS) -> None:
+        self.job = job = Job(instance)
+        self.instance, self.order, self.scales, self._most_lp_rows = instance, job.order, job.scales, most_lp_rows
         self.bulk: Floats = (job.sizes + job.kerf).prod(axis=1, dtype=np.float64)
         self.is_two_stage_roll = job.stages == 2 and all(frame.is_roll for frame in job.frames)
         self.slack = lru_cache(maxsize=50_000)(self._slack)
@@ -142,3 +148,33 @@ class SheetProblem:
 
     def tidied(self, solution: Solution) -> Solution:
         return joined_steps(self.job, solution) if self.order.openings else solution
+
+    @property
+    def is_surely_short(self) -> bool:
+        return bounds.is_surely_short(self.job)
+
+    def layouts(self, solution: Solution) -> tuple[Layout, ...]:
+        return layouts_of(self.job, solution)
+
+    def about(self, column: Column) -> About:
+        """`cells` has (part, turned, stage)."""
+        pattern, names, steps = cast(Pattern, column.layout), self.order.item_names, list[list[str]]()
+        for part, _, stage in pattern.cells:
+            if stage == 0:
+                steps.append([])
+            steps[-1].append(names[part])
+        return {
+            "stock": self.order.stock_names[column.stock],
+            "first_cut": "xy"[self.job.frames[pattern.frame].axis],
+            "parts": tuple(chain.from_iterable(steps)),
+            "steps": tuple(map(tuple, steps)),
+            "cells": tuple((names[part], bool(turned), stage) for part, turned, stage in pattern.cells),
+        }
+
+    def column_from(self, about: About) -> Column:
+        job, order = self.job, self.order
+        cells = tuple((order.item_index[name], int(bool(turned)), int(stage)) for name, turned, stage in about["cells"])
+        if not cells or cells[0][2] or not all(0 <= cell[2] < job.stages for cell in cells):
+            raise ValueError("a pattern's stages are out of range")
+        frames = [(order.stock_names[frame.stock], "xy"[frame.axis]) for frame in job.frames]
+        return job.measured(Pattern(frames.index((about["stock"], about["first_cut"])), cells))

@@ -4,41 +4,23 @@ It shares no model code with the annealing path, so that each checks the other. 
 tallest piece, as in Lodi, Martello and Vigo's level models, which leaves no symmetry among them.
 """
 
-import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from isingcut.errors import InputError, NoPlanError, TooLargeError
+from isingcut.errors import InputError, TooLargeError
 from isingcut.geometry.guillotine import Blank, Cell, saw
 from isingcut.geometry.layout import Layout
-from isingcut.geometry.lengths import Scale, plain
-from isingcut.origin import Origin
-from isingcut.running import Clock, run_in_threads
-from isingcut.sheets.instance import Instance, Stock
-from isingcut.sheets.plan import Plan, ties_count
+from isingcut.geometry.lengths import Scale
+from isingcut.jobs.exact import Limits, Reference, solve_exactly
+from isingcut.jobs.rectangles import Stock
+from isingcut.running import Clock
+from isingcut.sheets.instance import SheetInstance
 
 MOST_PAIRS = 100_000
 Steps = list[list["_Piece"]]
-
-
-@dataclass(frozen=True)
-class Reference:
-    """No plan has a lower `value` than `bound`. `proven` says that this one is optimal, ties included."""
-
-    plan: Plan
-    bound: Decimal
-    proven: bool
-
-    def summary(self) -> str:
-        return self.plan.summary()
-
-    def __repr__(self) -> str:
-        return f"<Reference: value {plain(self.plan.value)}, bound {plain(self.bound)}, proven {self.proven}>"
 
 
 class _Piece(NamedTuple):
@@ -51,7 +33,7 @@ class _Piece(NamedTuple):
 class _Levels:
     """The variables of one stock with one choice of first cut."""
 
-    def __init__(self, model: cp_model.CpModel, instance: Instance, stock: Stock, axis: int, scale: Scale) -> None:
+    def __init__(self, model: cp_model.CpModel, instance: SheetInstance, stock: Stock, axis: int, scale: Scale) -> None:
         whole, kerf = scale.whole, scale.whole(instance.kerf)
         self.model, self.stock = model, stock
         height = None if stock.height is None else whole(stock.height)
@@ -149,11 +131,11 @@ class _Levels:
 
 
 class _Reference:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: SheetInstance) -> None:
         self.instance, self.model = instance, cp_model.CpModel()
         sizes = [n for s in instance.stock for n in (s.width, s.height or 0, s.trim)]
         self.scale = Scale.coarsest([instance.kerf, *sizes, *(n for p in instance.parts for n in (p.width, p.height))])
-        axes = {"y": [1], "x": [0], "any": [1, 0]}[instance.first_cut]
+        axes = instance.first_axes
         ways = [(s, axis) for s in instance.stock if s.count != 0 for axis in (axes if s.height else [1])]
         pairs = len(ways) * sum(part.quantity * len(part.sizes) for part in instance.parts) ** 2 // 2
         if pairs > MOST_PAIRS:
@@ -182,7 +164,7 @@ class _Reference:
                 (stock + money.whole(instance.cut_cost) * cuts[0] + money.whole(instance.setup_cost) * setups, money)
             ]
         goals = [cuts, (stock, money)] if instance.objective == "cuts" else [(stock, money), cuts]
-        return goals if ties_count(instance) else goals[:1]
+        return goals if instance.has_ties else goals[:1]
 
     def layouts(self, solver: cp_model.CpSolver) -> tuple[Layout, ...]:
         merged = Counter[tuple[str, Any, Any]]()
@@ -193,47 +175,8 @@ class _Reference:
         return tuple(Layout(stock, count, parts, cuts) for (stock, parts, cuts), count in merged.items())
 
 
-def _run(model: cp_model.CpModel, clock: Clock, num_threads: int, seed: int) -> tuple[cp_model.CpSolver, Any]:
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = min(clock.remaining, 1e9)
-    solver.parameters.num_workers, solver.parameters.random_seed = num_threads, seed % 2**31
-    solver.parameters.catch_sigint_signal = False
-    solver.parameters.subsolvers.extend(["max_lp", "core"])
-
-    def stop_when_up() -> None:
-        if clock.stopped:
-            solver.stop_search()
-
-    clock.on_tick = stop_when_up
-    (status,) = run_in_threads([lambda: solver.solve(model)], clock, 1, grace=math.inf) or [cp_model.UNKNOWN]
-    return solver, status
-
-
-def sheet_reference(instance: Instance, clock: Clock, num_threads: int, seed: int) -> Reference:
+def sheet_reference(instance: SheetInstance, clock: Clock, num_threads: int, seed: int) -> Reference:
     if instance.stages != 2:
         raise InputError("the reference models two stages only: give it instance.replace(stages=2)")
-    built, bounds = _Reference(instance), list[Decimal]()
-    found: tuple[Layout, ...] = ()
-    for goal, scale in built.goals():
-        built.model.minimize(goal)
-        solver, status = _run(built.model, clock, num_threads, seed)
-        if status == cp_model.MODEL_INVALID:
-            raise InputError("the job's sizes and prices have too many digits for OR-tools: round them")
-        if status == cp_model.INFEASIBLE:
-            raise NoPlanError("there is too little stock for the parts: OR-tools proved that no plan exists")
-        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            break
-        found = built.layouts(solver)
-        least = solver.value(goal) if status == cp_model.OPTIMAL else math.ceil(solver.best_objective_bound - 1e-6)
-        bounds.append(scale.decimal(max(0, least)))
-        if status != cp_model.OPTIMAL:
-            break
-        built.model.add(goal <= least)
-        built.model.clear_hints()
-        for index, value in enumerate(solver.response_proto.solution):
-            built.model.add_hint(built.model.get_int_var_from_proto_index(index), value)
-    if not found:
-        raise NoPlanError("OR-tools found no plan before it was stopped: give it a longer time limit")
-    origin = Origin("exact solver (OR-tools CP-SAT)", seed=seed, stopped=clock.stopped)
-    plan = Plan(instance, found, origin, *bounds)
-    return Reference(plan, plan.bound or Decimal(0), plan.optimal)
+    built = _Reference(instance)
+    return solve_exactly(instance, built.model, built.goals(), built.layouts, Limits(clock, num_threads, seed))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isingcut.errors import InputError
+from isingcut.jobs.plan import Plan
 from isingcut.origin import Origin
 from isingcut.qubo.encoding import Rows, Spin, Verdict
 from isingcut.qubo.terms import Breaks
@@ -15,7 +16,6 @@ from isingcut.search.columns import Column
 from isingcut.search.order import Solution
 from isingcut.sheets.assembly import layouts_of
 from isingcut.sheets.job import Job, Pattern
-from isingcut.sheets.plan import Plan
 
 Grid = NDArray[np.bool_]
 FAULTS = ("each_part_once", "step_too_wide", "step_not_on_one_sheet", "sheet_too_tall", "stock_overdrawn")

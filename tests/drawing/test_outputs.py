@@ -13,7 +13,7 @@ import pytest
 from matplotlib.image import imread
 
 import isingcut
-from isingcut.drawing.panels import Painter, panels
+from isingcut.drawing.painter import painter_of
 from isingcut.drawing.scene import Patch, Rect, Text, text_width
 from isingcut.formats.inputs import read_job
 from tests.support import drawn_job, job
@@ -110,8 +110,8 @@ def test_on_a_crowded_sheet_each_label_is_inside_its_part_and_no_numbers_collide
         parts=[dict(p) | {"name": f"A very long name for {p.name} " * 2} for p in job(sizes, 2440).parts]
     )
     plan = isingcut.solve(crowded, method="ffdh")
-    (panel,) = panels(plan)
-    shapes = Painter(plan).paint(panel, 0, 0, 782 / 2440)
+    (panel,) = painter_of(plan).panels
+    shapes = painter_of(plan).paint(panel, 0, 0, 782 / 2440)
     texts = [shape for shape in shapes if isinstance(shape, Text) and not shape.cut]
     for part in (shape.rect for shape in shapes if isinstance(shape, Patch) and shape.tooltip):
         own = [text for text in texts if part.overlap(Rect(text.x - 0.01, text.y - 0.01, 0.02, 0.02))]
@@ -127,7 +127,9 @@ def test_on_a_crowded_sheet_each_label_is_inside_its_part_and_no_numbers_collide
 
 def test_a_long_roll_is_drawn_in_stretches_that_miss_nothing():
     plan = isingcut.solve(drawn_job(40), method="nfdh")
-    shown = panels(plan)
+    shown = painter_of(plan).panels
     assert len(shown) > 3 and sum(len(panel.parts) for panel in shown) == 40
     assert sorted(number for panel in shown for number, _ in panel.cuts) == list(range(1, plan.num_cuts + 1))
-    assert all(panel.bottom <= part.y and part.y + part.height <= panel.top for panel in shown for part in panel.parts)
+    assert all(
+        panel.frame[1][0] <= part.y <= panel.frame[1][1] - part.height for panel in shown for part in panel.parts
+    )

@@ -4,16 +4,18 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from isingcut.formats.tables.quantities import UNITS
+from isingcut.geometry.lengths import UNITS
 
 # For each role, its titles. Where a table has several for one role, an earlier group wins.
 TITLES = {
     "length": ("length len lange laenge longueur long largo longitud dlugosc dl", "l"),
     "width": ("width wid breite largeur larg ancho anchura szerokosc szer", "w b"),
     "height": ("height hohe hoehe hauteur alto altura wysokosc wys", "h"),
+    "diameter": ("diameter dia diam durchmesser diametre diametro srednica", "ø"),
     "thickness": ("thickness thick thk dicke starke staerke epaisseur espesor grosor grubosc", "t"),
     "quantity": (
-        "quantity qty copies count pieces pcs demand anzahl menge stuck stueck stk stuckzahl stueckzahl quantite qte "
+        "quantity qty copies count pieces pcs demand auflage tirage tirada naklad "
+        "anzahl menge stuck stueck stk stuckzahl stueckzahl quantite qte "
         "cantidad cant unidades piezas ilosc sztuk szt liczba liczbasztuk iloscsztuk",
         "amount q numberofpieces",
     ),
@@ -37,6 +39,8 @@ TITLES = {
     "grain": ("grain graindirection grained oriented maserung faserrichtung fil sensdufil veta sloje uslojenie",),
     "enabled": ("enabled active include aktiv actif activo aktywny",),
     "cost": ("cost price preis kosten prix cout precio coste cena koszt",),
+    "value": ("value valuem3 valueperm3 wert valeur valor wartosc", "pricem3 priceperm3"),
+    "number": ("number restnumber nummer numero numer",),
     "trim": ("trim besaumung",),
     "remnant": ("remnant offcut rest chute retal odpad",),
     "units": ("units unit einheit unite unidad",),
@@ -46,6 +50,7 @@ TITLES = {
     "right_margin": ("rightmargin righttrim",),
 }
 SIDES = ("length", "width", "height")
+DEMAND = ("demand", "auflage", "tirage", "tirada", "naklad")  # a quantity under such a title is a print run
 RAW = "raw rough cut cutting gross roh zuschnitt brut brute debit bruto bruta corte surowa brutto ciecia".split()
 FINISHED = "finished final net fertig fini finie finale acabado acabada neto neta gotowa koncowa netto".split()
 FILLERS = ("part", "panel", "sheet", "board", "size", "de", "du")

@@ -7,23 +7,23 @@ from fractions import Fraction
 
 from isingcut.errors import InputError
 from isingcut.formats.tables import quantities
-from isingcut.formats.tables.quantities import MILLIMETRES, UNITS, Length
-from isingcut.geometry.lengths import exact
+from isingcut.formats.tables.quantities import Length
+from isingcut.geometry.lengths import MILLIMETRES, UNITS, exact
 
 # A bare number beyond this, in a job whose units are not millimetres, was most likely meant in millimetres.
 LARGEST_PLAUSIBLE_MM = {"--kerf": 15, "--trim": 100}
 LARGEST_PLAUSIBLE_SIZE_MM = 15_000
 
 
-def option_lengths(option: str, value: object, count: int, mark: str | None) -> list[Length]:
+def option_lengths(option: str, value: object, count: int, mark: str | None, example: str = "400x200") -> list[Length]:
     """`3`, `1/8"`, or with `count` 2, `2440x1220` and `8'x4'`. A unit on the last number holds for both."""
     if not isinstance(value, str):
         values = list(value) if isinstance(value, list | tuple) else [value]
     else:
-        values = list(re.split(r"\s*[xX×*]\s*", value) if count > 1 else [value])
+        values = list(re.split(r"\s*[xX×*]\s*", value))
     try:
         if len(values) != count:
-            raise InputError("must be two sizes, such as 2440x1220")
+            raise InputError(f"must be {'two sizes' if count > 1 else 'one size'}, such as {example}")
         found = [
             quantities.length(one if isinstance(one, str) else exact(one), mark or "." * ("," not in str(one)) or None)
             for one in values

@@ -8,22 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from isingcut.errors import InputError
+from isingcut.geometry.lengths import MILLIMETRES, UNITS
 
-MILLIMETRES = {
-    "mm": Fraction(1),
-    "cm": Fraction(10),
-    "m": Fraction(1000),
-    "in": Fraction(254, 10),
-    "ft": Fraction(3048, 10),
-}
-UNIT_WORDS = {
-    "mm": "mm millimeter millimeters millimetre millimetres мм",
-    "cm": "cm centimeter centimeters centimetre centimetres см",
-    "m": "m meter meters metre metres м",
-    "in": 'in inch inches " zoll pouces pulgadas cale',
-    "ft": "ft foot feet '",
-}
-UNITS = {word: unit for unit, words in UNIT_WORDS.items() for word in words.split()}
 LONGEST = 60
 
 _FRACTION = re.compile(r"(?:([0-9]+)(?: | ?- ?))?([0-9]+) ?/ ?([0-9]+)")

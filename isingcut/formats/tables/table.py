@@ -1,6 +1,6 @@
 """The one table reader: it finds the titles, says what each column is, and accounts for every row."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -11,9 +11,9 @@ from typing import NamedTuple, TypeVar
 from isingcut.errors import InputError, require_known, unknown
 from isingcut.formats.tables import quantities
 from isingcut.formats.tables.grids import Grid, grids
-from isingcut.formats.tables.headings import SIDES, TITLES, Heading, folded, heading
-from isingcut.formats.tables.quantities import UNITS, Cell, Length
-from isingcut.geometry.lengths import plain
+from isingcut.formats.tables.headings import TITLES, Heading, folded, heading
+from isingcut.formats.tables.quantities import Cell, Length
+from isingcut.geometry.lengths import UNITS, plain
 from isingcut.validation import MAX_PART_TYPES
 
 T = TypeVar("T")
@@ -34,6 +34,10 @@ class Reading:
     decimal: str | None = None
     worksheet: str | None = None
     columns: Mapping[str, str | int] = field(default_factory=dict)
+
+
+class NoTitlesError(InputError):
+    """The table may be of another shape."""
 
 
 class Column(NamedTuple):
@@ -98,17 +102,22 @@ class Entry:
 
 
 class Table:
-    """`roles` are the columns that the caller can use, and `sides` how many sizes a row must have."""
+    """`roles` are the columns that the caller can use, and a row must have `sides` of the `sizes`."""
 
-    def __init__(self, content: bytes, reading: Reading, roles: Collection[str], sides: int) -> None:
+    def __init__(
+        self, content: bytes, reading: Reading, roles: Collection[str], sizes: Sequence[str], sides: int
+    ) -> None:
         require_known("column role", reading.columns, TITLES)
         require_known("decimal mark", [reading.decimal or "."], (".", ","))
         self._reading, self._roles = reading, {*roles, "enabled", "kind", "units"}
+        self._sizes = sizes
         self._notes = notes = list[str]()
         self._skipped: list[tuple[int, str]] = []
         grid, header_line, self._titles = self._find_header(grids(content, reading.encoding, notes), sides)
         self.columns = self._columns(self._titles, strict=True)
-        self.sides = [role for role in SIDES if role in self.columns]
+        self.sides = [role for role in sizes if role in self.columns]
+        if len(self.sides) > sides and "length" not in sizes:
+            raise InputError(f"line {header_line} has a width, a height and a thickness: a board has only two of them")
         if len(self.sides) > sides:
             raise InputError(
                 f"line {header_line} has a length, a width and a height: say which is not a side of the part, "
@@ -118,9 +127,9 @@ class Table:
         if unused := [title for place, title in enumerate(self._titles) if title and place not in used]:
             notes.append(f"columns not used: {', '.join(unused[:12])}{', ...' if len(unused) > 12 else ''}")
         known = [(place, heading(title)) for place, title in enumerate(self._titles) if place not in used]
-        self._other_sizes = [place for place, meaning in known if meaning and meaning.role in SIDES]
+        self._other_sizes = [place for place, meaning in known if meaning and meaning.role in sizes]
         self.entries = list(self._entries(grid, header_line))
-        numeric = self.columns.keys() - {"name", "material", "kind", "units"}
+        numeric = self.columns.keys() - {"name", "material", "kind", "units", "number"}
         cells = (entry.cells[role] for entry in self.entries for role in numeric)
         self.mark = reading.decimal or quantities.decimal_mark(cells, grid.separator == ",")
 
@@ -142,6 +151,7 @@ class Table:
         ranked = sorted(found, key=lambda pair: pair[0].rank)
         for known, place in ranked:
             role = known.role
+            role = "value" if role == "cost" and "value" in self._roles else role
             if role not in self._roles or role in mapped:
                 continue
             if role not in best:
@@ -173,9 +183,9 @@ class Table:
                 for line, cells in islice(grid.rows(), HEADER_WITHIN):
                     titles = [_text(cell) for cell in cells[:500]]
                     columns = self._columns(titles, strict=False)
-                    if len(columns.keys() & SIDES) >= sides:
+                    if len(columns.keys() & self._sizes) >= sides:
                         # With columns given by number, a first row of numbers is a part, not titles.
-                        is_data = all(columns[side].title[:1].isdigit() for side in columns.keys() & SIDES)
+                        is_data = all(columns[side].title[:1].isdigit() for side in columns.keys() & self._sizes)
                         found.append((len(columns), grid, line - is_data, [""] * len(titles) if is_data else titles))
                         if not titles[0].startswith("# "):
                             break
@@ -185,9 +195,10 @@ class Table:
         if len(sheets) > 1:
             raise InputError(f"the worksheets {', '.join(map(repr, sheets))} all hold lists: choose with --worksheet")
         if not found:
-            raise failure or InputError(
-                "no row has titles for the sizes, such as Length and Width: add them, or name the columns, as with "
-                "--column length=2 --column width=3"
+            options = " ".join(f"--column {role}={place}" for place, role in enumerate(self._sizes[:sides], 2))
+            raise failure or NoTitlesError(
+                f"no row has titles for the sizes, such as {' and '.join(map(str.title, self._sizes[:sides]))}: "
+                f"add them, or name the columns, as with {options}"
             )
         if len(candidates) > 1 and sheets[0] is not None:
             self._notes.append(f"only the worksheet {sheets[0]!r} holds a list, and was read")

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel, inlined
+from isingcut.compiling import bare_kernel
+from isingcut.randomness import below, uniform
 from isingcut.search.columns import Floats, Ints
 from isingcut.sheets.counting import OPEN
 from isingcut.sheets.packer import table as t
@@ -41,17 +42,6 @@ class Hand(NamedTuple):
     saved_sheets: Ints
 
 
-@inlined
-def uniform(hand: Hand) -> float:
-    hand.random[0] = hand.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(np.int64(hand.random[0] >> np.uint64(11))) * 2.0**-53
-
-
-@inlined
-def below(hand: Hand, count: int) -> int:
-    return int(uniform(hand) * count)
-
-
 @bare_kernel
 def copy_sheet(cells: Ints, sheets: Ints, to_cells: Ints, to_sheets: Ints, sheet: int) -> None:
     for field in range(5):
@@ -82,15 +72,15 @@ def take_off(table: Table, hand: Hand, sheet: int, first: int, count: int) -> No
 @bare_kernel
 def ruin(table: Table, hand: Hand, goal: Goal) -> None:
     sheets = len(table.sheets)
-    wanted = hand.counts[LOOSE] + 2 + below(hand, int(2 * goal.ruin) - 3)
+    wanted = hand.counts[LOOSE] + 2 + below(hand.random, int(2 * goal.ruin) - 3)
     for _ in range(8 * sheets):
-        sheet = below(hand, sheets)
+        sheet = below(hand.random, sheets)
         size = table.sheets[sheet, t.SIZE]
         if size == 0:
             continue
-        first, style = below(hand, size), uniform(hand)
+        first, style = below(hand.random, size), uniform(hand.random)
         if style < 0.45:  # a step, or some smaller block
-            stage = 0 if style < 0.3 else below(hand, min(3, table.stages - 1))
+            stage = 0 if style < 0.3 else below(hand.random, min(3, table.stages - 1))
             last = first + 1
             while first > 0 and table.cells[sheet, first, t.STAGE] > stage:
                 first -= 1
@@ -100,7 +90,7 @@ def ruin(table: Table, hand: Hand, goal: Goal) -> None:
         elif style < 0.6 and size <= 2 * goal.ruin:
             take_off(table, hand, sheet, 0, size)
         else:
-            take_off(table, hand, sheet, first, 1 + below(hand, min(3, size - first)))
+            take_off(table, hand, sheet, first, 1 + below(hand.random, min(3, size - first)))
         if hand.counts[LOOSE] >= wanted:
             break
     for sheet in hand.touched[: hand.counts[TOUCHED]]:
@@ -109,12 +99,12 @@ def ruin(table: Table, hand: Hand, goal: Goal) -> None:
 
 @bare_kernel
 def _sort_loose(table: Table, hand: Hand, urgency: Floats) -> None:
-    style, noise = below(hand, 5), uniform(hand)
+    style, noise = below(hand.random, 5), uniform(hand.random)
     for index in range(hand.counts[LOOSE]):
         piece = hand.loose[index]
         shape = table.shapes[0, piece, 0]
         key = table.areas[piece] if style < 2 else urgency[piece] if style == 2 else float(shape[style - 3])
-        key *= 1 - noise * uniform(hand)
+        key *= 1 - noise * uniform(hand.random)
         while index and hand.keys[index - 1] < key:
             hand.loose[index], hand.keys[index] = hand.loose[index - 1], hand.keys[index - 1]
             index -= 1
@@ -151,7 +141,7 @@ def _best_row(table: Table, hand: Hand, goal: Goal, piece: int, longest: int) ->
                         across - rows[row, t.WIDEST] if level == 1 else along + rows[row, t.SUM] - rows[row, t.EXTENT]
                     )
                     score += goal.stock * table.prices[frame] * max(0, overhang)
-                if score < best[0] and uniform(hand) > BLINK:
+                if score < best[0] and uniform(hand.random) > BLINK:
                     best = (score, sheet, row, turned)
     return best
 
@@ -170,7 +160,7 @@ def _best_frame(table: Table, hand: Hand, goal: Goal, piece: int, money: float, 
             cuts = 2 + 2 * limits[t.TRIMMED] - (length == limits[t.LENGTH]) - (breadth == limits[t.BREADTH])
             spoilt = 2.0 * min(limits[t.LENGTH], longest) * float(limits[t.BREADTH]) ** 2 * length
             score = goal.stock * cost + goal.cut * cuts + goal.spoilage * spoilt
-            luck = (score + 1e-9) * (0.05 + uniform(hand))
+            luck = (score + 1e-9) * (0.05 + uniform(hand.random))
             if luck < luckiest:
                 best, luckiest = (score, frame, turned), luck
     return best

@@ -79,7 +79,7 @@ class Strategy:
     def _polished(self, packer: Repacker, freed: Solution, visit: Visit) -> Solution:
         keeps_stock = self.job.instance.objective == "material" and self._on_sheets
         moves = min(POLISH_MOVES_A_PIECE * len(packer.parts), 3 * SQUEEZE_MOVES) * 3 // max(3, self.job.stages)
-        packer.polish(self._stock_in_cuts, self._price(freed) if keeps_stock else math.inf, moves, visit.stop)
+        packer.polish(self._stock_in_cuts, self._price(freed) if keeps_stock else math.inf, moves, visit.clock.flag)
         return packer.best()
 
     def _polish(self, visit: Visit) -> Offer:
@@ -124,7 +124,7 @@ class Strategy:
         attempt.rounds += 1
         self._squeezes[visit.lane] = attempt
         packer, freed = attempt.packer, attempt.freed
-        if not packer.squeeze(attempt.budget, SQUEEZE_MOVES * (3 if lacking else 1), visit.stop):
+        if not packer.squeeze(attempt.budget, SQUEEZE_MOVES * (3 if lacking else 1), visit.clock.flag):
             return Offer(freed, answer=packer.best() if lacking else None, method=METHOD)
         del self._squeezes[visit.lane], self._failures[visit.lane]
         answer = self._finished(packer, packer.current(), visit.solution - freed, visit)
@@ -133,7 +133,7 @@ class Strategy:
     def _finished(self, packer: Repacker, placed: Solution, kept: Solution, visit: Visit) -> Solution:
         """Squeeze for as long as that comes easily, and then polish."""
         while self._squeezing_pays and (price := self._price(placed)):
-            if not packer.squeeze(_less_than(price), SQUEEZE_MOVES // 8, visit.stop):
+            if not packer.squeeze(_less_than(price), SQUEEZE_MOVES // 8, visit.clock.flag):
                 break
             placed = packer.current()
         return self._polished(self._repacker(placed, kept, visit), placed, visit)

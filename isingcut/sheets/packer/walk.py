@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isingcut.compiling import bare_kernel, inlined
+from isingcut.randomness import uniform
 from isingcut.search.columns import Floats, Ints
 from isingcut.sheets.counting import OPEN
 from isingcut.sheets.packer import table as t
@@ -18,7 +19,6 @@ from isingcut.sheets.packer.moves import (
     ruin,
     settle,
     take_off,
-    uniform,
 )
 from isingcut.sheets.packer.table import Table
 
@@ -151,7 +151,7 @@ def walk(
             before[index] = piece = hand.loose[index]
             urgency[piece] += impatience * table.areas[piece]
             pressure += urgency[piece]
-        allowance = -goal.hot * (goal.cold / goal.hot) ** (move / moves) * np.log(1 - uniform(hand))
+        allowance = -goal.hot * (goal.cold / goal.hot) ** (move / moves) * np.log(1 - uniform(hand.random))
         ruin(table, hand, goal)
         keep = recreate(table, hand, goal, urgency, (pressure + allowance + goal.fullness) * squeezing, stocks, longest)
         if keep:

@@ -1,0 +1,74 @@
+"""A bar job."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal
+
+from pydantic import StrictBool
+
+from isingcut.jobs.instance import Instance
+from isingcut.validation import Count, Margin, Price, Quantity, Record, Size, Text
+
+
+class Part(Record):
+    """`quantity` pieces of one length. `number` and `comment` are carried to the outputs."""
+
+    name: Text = ""
+    length: Size
+    quantity: Quantity = 1
+    material: Text | None = None
+    number: Text | None = None
+    comment: Text | None = None
+
+    def __str__(self) -> str:
+        return f"{self.length} long"
+
+
+class Stock(Record):
+    """A whole bar, or a `remnant` that is known in the store by its `number`. `trim` is lost at its start."""
+
+    name: Text = ""
+    length: Size
+    count: Count | None = None
+    cost: Price | None = None
+    trim: Margin = Decimal(0)
+    material: Text | None = None
+    remnant: StrictBool = False
+    number: Text | None = None
+
+    @property
+    def price(self) -> Fraction:
+        """The cost, or by default the length."""
+        return Fraction(self.length if self.cost is None else self.cost)
+
+    def takes(self, part: Part) -> bool:
+        return self.material == part.material and part.length + self.trim <= self.length
+
+
+class BarInstance(Instance):
+    """Pieces from bars. A leftover shorter than `min_remnant` is scrap."""
+
+    kind: Literal["bars"] = "bars"
+    objective: Literal["cuts", "material", "cost"] = "material"
+    min_remnant: Margin = Decimal(0)
+    cut_cost: Price = Decimal(0)
+    setup_cost: Price = Decimal(0)
+    stock: tuple[Stock, ...]
+    parts: tuple[Part, ...]
+
+    def _misfit(self, part: Part, stocks: list[Stock]) -> str:
+        if any(stock.takes(part) for stock in stocks):
+            return ""
+        longest = max(stocks, key=lambda stock: stock.length)
+        if part.length <= longest.length:
+            return f"fits {longest.name!r} ({longest.length}) only without its trim of {longest.trim}: lower the trim"
+        return f"is longer than the stock: the longest is {longest.name!r} ({longest.length})"
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether the objective has a second part."""
+        return self.objective == "cuts" or (self.objective == "material" and self.min_remnant > 0)
+
+    def charge(self, stock: Stock) -> Fraction:
+        """What the objective counts for one of the stock. To save material is to use remnants up."""
+        return Fraction(0) if stock.remnant and self.objective == "material" else stock.price

@@ -1,0 +1,230 @@
+"""A bar job as the search sees it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from isingcut.bars.enumeration import every_pattern
+from isingcut.bars.first_fit import first_fit_decreasing
+from isingcut.bars.instance import BarInstance
+from isingcut.bars.job import Job
+from isingcut.bars.plan import bar_layout
+from isingcut.bars.pricing import BarPricer
+from isingcut.errors import TooLargeError
+from isingcut.geometry.layout import MOST_PARTS_IN_LAYOUT, Layout
+from isingcut.qubo.encoding import About
+from isingcut.search.backtracking import Backtracker
+from isingcut.search.bounds import least_total, room_shares
+from isingcut.search.closing import fewer_layouts
+from isingcut.search.columns import Column, Cost, Floats, Pool
+from isingcut.search.master import Pricer, Prices, rounded_up
+from isingcut.search.order import Solution
+from isingcut.search.problem import Offer, Visit
+
+MOST_LISTED, MOST_LP_ROWS = 30_000, 1500
+FREED, NOISY_PRICINGS, NOISE = (12, 36), 5, 0.04
+NODES_A_ROUND, MOST_BACKTRACKING_ROWS = 40, 500
+MOST_MERGED, MOST_MERGING_PATTERNS = 7, 150
+BAR_IN_SELECTION, SCRAP_IN_SELECTION = 32.0, 8.0  # the dearest bar, and the longest scrap
+
+
+class BarProblem:
+    def __init__(self, instance: BarInstance, most_lp_rows: int = MOST_LP_ROWS) -> None:
+        self.job = job = Job(instance)
+        self.instance, self.order, self.scales, self._most_lp_rows = instance, job.order, job.scales, most_lp_rows
+        self.bulk: Floats = job.sizes.astype(np.float64)
+        self._pricer, self._backtrackers = BarPricer(job), dict[tuple[int, int], Backtracker]()
+        self._tried = set[frozenset[tuple[Column, int]]]()
+        if (most := int(np.minimum(job.demand, job.rooms.max() // job.sizes).max())) > MOST_PARTS_IN_LAYOUT:
+            raise TooLargeError(f"one bar would hold {most:,} parts, over the limit of {MOST_PARTS_IN_LAYOUT:,}")
+
+    @cached_property
+    def singles(self) -> Pool:
+        job = self.job
+        ranked = sorted(range(len(job.rooms)), key=lambda s: (s in self.order.limits, job.prices[s], job.rooms[s]))
+        first = np.searchsorted(np.maximum.accumulate(job.rooms[ranked]), job.sizes)
+        return Pool.of([job.column(ranked[place], [item]) for item, place in enumerate(first.tolist())])
+
+    @cached_property
+    def selection_weights(self) -> tuple[float, float]:
+        dearest = max(1, *self.job.prices)
+        if self.instance.objective == "cuts":
+            return 1.0, 0.25 / dearest
+        scrap = SCRAP_IN_SELECTION / self.job.min_remnant if self.job.counts_scrap else 0.0
+        return (BAR_IN_SELECTION if scrap else 4.0) / dearest, scrap
+
+    @property
+    def tidying_rounds(self) -> int:
+        return min(30, 3 * len(self.job.demand)) if (self.job.demand > 1).any() else 0
+
+    def completed(self, start: Solution) -> Iterator[tuple[str, Solution]]:
+        yield "first-fit decreasing", first_fit_decreasing(self.job, start)
+
+    def _least(self, prices: list[float]) -> float:
+        """The least price of the stock, where that which costs nothing first takes all that it has room for."""
+        job, limits = self.job, self.order.limits
+        usable = np.flatnonzero(job.rooms).tolist()
+        free = [stock for stock in usable if not prices[stock] and stock in limits]
+        paid = {int(job.rooms[s]): prices[s] for s in sorted(set(usable) - set(free), key=lambda s: -prices[s])}
+        if not paid:
+            return 0.0
+        rate = min(price / room for room, price in paid.items())
+        by_length = rate * (self.bulk @ job.demand - sum(float(job.rooms[stock]) * limits[stock] for stock in free))
+        if free or len(paid) > 50:
+            return max(0.0, float(by_length))
+        shares = [np.where(job.sizes <= room, p * room_shares(job.sizes, room), np.inf) for room, p in paid.items()]
+        return float((np.min(shares, axis=0) @ job.demand).max())
+
+    @cached_property
+    def is_surely_short(self) -> bool:
+        job, limits = self.job, self.order.limits
+        longest_unlimited = job.rooms[self.order.free_stocks].max(initial=0)
+        counts = np.array([limits.get(stock, 0) for stock in range(len(job.rooms))], np.float64)
+        # The parts from any length up need as much room in the bars that are so long.
+        for size in [longest_unlimited + 1, *np.unique(job.sizes[job.sizes > longest_unlimited])[-200:].tolist()]:
+            long, bars = job.sizes >= size, counts * (job.rooms >= size)
+            if self.bulk[long] @ job.demand[long] > bars @ job.rooms or job.demand[long].sum() > bars @ (
+                job.rooms // size
+            ):
+                return True
+        return False
+
+    def simple_bounds(self) -> Cost:
+        job, parts = self.job, self.instance.num_parts
+        price = self._whole_bars(rounded_up(self._least([float(price) for price in job.prices])))
+        untrimmed = job.rooms[(job.rooms > 0) & (job.trimmed == 0)]
+        cuts = parts - (min(parts, int(self.bulk @ job.demand / untrimmed.min() + 1e-6)) if untrimmed.size else 0)
+        first, second = (price * job.weights[0][part] + cuts * job.weights[1][part] for part in (0, 1))
+        return first + self.order.setup, second
+
+    def _whole_bars(self, bound: int) -> int:
+        mosts = Counter[int]()
+        for stock in np.flatnonzero(self.job.rooms).tolist():
+            mosts[self.job.prices[stock]] += self.order.limits.get(stock, self.instance.num_parts)
+        return least_total(mosts.items(), bound)
+
+    def attainable(self, part: int, bound: int) -> int:
+        is_price = self.job.weights[0][part] and not self.job.weights[1][part] and not self.order.setup
+        return self._whole_bars(bound) if is_price else bound
+
+    def whole_pool(self) -> Pool | None:
+        pool = every_pattern(self.job, MOST_LISTED)
+        return pool and pool.unsplittable(self.order.free_stocks, self.order.ties)
+
+    def pricer(self) -> tuple[Pricer, bool] | None:
+        return (self._pricer, True) if len(self.job.demand) + len(self.order.limits) <= self._most_lp_rows else None
+
+    def offer(self, visit: Visit) -> Offer:
+        if visit.settled or (self.order.setup and visit.lane):
+            return self._merged(visit)
+        if better := self._backtracked(visit):
+            return Offer(visit.solution, answer=better, method="LP dive with backtracking")
+        job, random = self.job, visit.random
+        freed = visit.neighbours.free(visit, int(random.integers(*FREED)))
+        left, weights = job.demand - self.order.missing(freed), np.array(self.selection_weights)
+        if not freed:
+            return Offer(freed)
+        # Each part is worth its share of what the freed bars cost. Noise breaks the many ties differently each time.
+        held = Pool.of(list(freed.elements()))
+        worth = self.bulk * max(1.0, float((held.costs @ weights).sum())) / float(self.bulk @ left)
+        if visit.prices is not None and not visit.first_is_least and random.random() < 0.5:
+            worth = visit.prices.rows * weights[0]
+        room, gone = self.order.room(visit.solution - freed), np.zeros(len(job.rooms))
+        gone[[stock for stock, count in room.items() if count <= 0]] = -np.inf
+        found = [
+            self._pricer.cheapest(
+                Prices(weights, worth * random.normal(1, NOISE, len(worth)), gone), left, math.inf, most
+            )
+            for most in [max(1, visit.spins // NOISY_PRICINGS)] * NOISY_PRICINGS
+        ]
+        pool = Pool.of(list(dict.fromkeys(column for priced in found for column in priced.columns)))
+        return Offer(freed, pool.take(np.argsort(pool.costs @ weights - pool.sums(worth), kind="stable")), ranked=True)
+
+    def _backtracked(self, visit: Visit) -> Solution | None:
+        job, order = self.job, self.order
+        if order.setup or len(job.demand) > min(MOST_BACKTRACKING_ROWS, self._most_lp_rows):
+            return None
+        takes_a_turn = visit.lane and visit.round % 2 and not order.missing(visit.solution).any()
+        part = int(order.ties and bool(visit.first_is_least or takes_a_turn))
+        if (visit.lane, part) not in self._backtrackers:
+            start = [*visit.solution, *map(self.singles.column, range(len(self.singles)))]
+            only_stock = job.weights[0][0] and not job.weights[1][0]
+            prices = {s: price for s, price in enumerate(job.prices) if price and job.rooms[s] and only_stock}
+            seed = int(visit.random.integers(2**31))
+            self._backtrackers[visit.lane, part] = Backtracker(
+                order, part, self._pricer, start, prices, visit.clock, seed
+            )
+        return self._backtrackers[visit.lane, part].search(visit.solution, NODES_A_ROUND)
+
+    def _merged(self, visit: Visit) -> Offer:
+        """Fewer layouts for the parts of a few that have parts in common, all their copies included."""
+        columns = list(visit.solution)
+        group, job = [columns.pop(int(visit.random.integers(len(columns))))] if columns else [], self.job
+        best: tuple[Solution, Pool] | None = None
+        while columns and len(group) < MOST_MERGED + (len(job.demand) <= MOST_MERGED) * len(visit.solution):
+            held = {item for column in group for item in column.items}
+            strangeness = [len(set(column.items) - held) for column in columns] + visit.random.random(
+                len(columns)
+            ) * 1.5
+            group.append(columns.pop(int(np.argmin(strangeness))))
+            freed = Counter({column: visit.solution[column] for column in group})
+            if (pool := self._merging_pool(freed, visit.solution)) is None:
+                break
+            best = freed, pool
+        if (
+            best is None
+            or (key := frozenset(best[0].items())) in self._tried
+            or max(best[0].values()) < 2 > len(best[1])
+        ):
+            return Offer(Counter())
+        freed, pool = best
+        own = replace(
+            self.order, demand=job.demand - self.order.missing(freed), limits=self.order.room(visit.solution - freed)
+        )
+        answer = fewer_layouts(own, pool, freed, visit.clock)
+        if answer is None:
+            self._tried.add(key)
+        return Offer(freed, answer=answer, method="exact solver (HiGHS)")
+
+    def _merging_pool(self, freed: Solution, solution: Solution) -> Pool | None:
+        """The patterns that leave no more to spare than all the freed bars do together, or than setups pay for."""
+        job, room = self.job, self.order.room(solution - freed)
+        left = job.demand - self.order.missing(freed)
+        spare = sum(count * job.spare(column.stock, column.items) for column, count in freed.items())
+        spare = min(2**60, spare + self.order.setup * (len(freed) - 1) * self._longest // max(1, *job.prices))
+        stocks = {column.stock for column in freed} | {
+            s for s in range(len(job.rooms)) if s not in room and job.rooms[s]
+        }
+        return every_pattern(job, MOST_MERGING_PATTERNS, left, dict.fromkeys(sorted(stocks), spare))
+
+    def slack(self, column: Column) -> float:
+        return self.job.spare(column.stock, column.items) / self._longest
+
+    @cached_property
+    def _longest(self) -> int:
+        return int(self.job.rooms.max())
+
+    def tidied(self, solution: Solution) -> Solution:
+        return solution
+
+    def layouts(self, solution: Solution) -> tuple[Layout, ...]:
+        job, parts = self.instance, self.instance.parts
+        fullest_first = sorted(
+            solution, key=lambda c: (not job.stock[c.stock].remnant, c.stock, self.slack(c), c.items)
+        )
+        return tuple(
+            bar_layout(job.stock[c.stock], solution[c], map(parts.__getitem__, c.items), job.kerf)
+            for c in fullest_first
+        )
+
+    def about(self, column: Column) -> About:
+        names = tuple(self.order.item_names[item] for item in column.items)
+        return {"stock": self.order.stock_names[column.stock], "parts": names}
+
+    def column_from(self, about: About) -> Column:
+        items = [self.order.item_index[name] for name in about["parts"]]
+        return self.job.column(self.order.stock_names.index(about["stock"]), items)

@@ -1,0 +1,227 @@
+"""What every kind of plan shows: panels with parts and numbered cuts, and the tables that go with them."""
+
+import colorsys
+from abc import ABC, abstractmethod
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from importlib import import_module
+from typing import Any, Generic, NamedTuple, TypeVar, cast
+
+from isingcut.drawing.labels import Badges, label
+from isingcut.drawing.scene import INK, MUTED, WASTE, Line, Patch, Rect, Shape
+from isingcut.geometry.layout import Box, Cut, Layout, Placement
+from isingcut.geometry.lengths import spoken
+from isingcut.jobs.plan import Plan
+
+P = TypeVar("P", bound=Plan)
+PAINTERS = {
+    "sheets": "rectangles.SheetPainter",
+    "prints": "rectangles.PrintPainter",
+    "bars": "bars.BarPainter",
+    "logs": "logs.LogPainter",
+}
+MOST_NUMBERED, SMALLEST_LABELLED = 400, 4.0  # cuts in a panel; points
+
+
+class Listing(NamedTuple):
+    title: str
+    headings: tuple[str, ...]
+    rows: Sequence[tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One piece of stock, or a stretch of one. `frame` is what it shows, in the job's units."""
+
+    number: int
+    layout: Layout
+    frame: Box
+    parts: list[Placement]
+    cuts: list[tuple[int, Cut]]
+    leftovers: list[Box]
+
+    @property
+    def size(self) -> tuple[float, float]:
+        (left, right), (bottom, top) = self.frame
+        return float(right - left), float(top - bottom)
+
+
+def _colour(number: int) -> str:
+    """Pale, and far in hue from the numbers next to it."""
+    channels = colorsys.hls_to_rgb((0.58 + number * 0.381966) % 1, 0.86, 0.62)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+class Painter(ABC, Generic[P]):
+    """Parts are numbered as in the job. The number stands in for a name that does not fit."""
+
+    noun = "Sheets"
+    is_round = False
+    is_strip = False  # whether several panels go on a page, one below the other
+    has_labels = True  # for sticking on the parts
+
+    def __init__(self, plan: P) -> None:
+        self.plan, self.units = plan, plan.instance.units
+        self.parts = {part.name: (number, part) for number, part in enumerate(plan.instance.parts, 1)}
+        self.abbreviated = set[str]()
+
+    @cached_property
+    def panels(self) -> list[Panel]:
+        return [panel for n, layout in enumerate(self.plan.layouts, 1) for panel in self._panels_of(n, layout)]
+
+    @abstractmethod
+    def _panels_of(self, number: int, layout: Layout) -> Iterable[Panel]: ...
+
+    @abstractmethod
+    def scales(self, page_width: float) -> list[float]:
+        """For each panel, in a picture of them all."""
+
+    @abstractmethod
+    def stock_size(self, panel: Panel) -> str: ...
+
+    @abstractmethod
+    def figures(self) -> list[tuple[str, str]]:
+        """The kind's own rows of the summary."""
+
+    @abstractmethod
+    def stock_row(self, stock: Any, layouts: list[Layout]) -> dict[str, str]: ...
+
+    @property
+    @abstractmethod
+    def legend(self) -> str: ...
+
+    def length(self, length: Decimal) -> str:
+        return spoken(length, self.units)
+
+    def long(self, length: Decimal) -> str:
+        return f"{length / 1000:,.2f} m" if self.units == "mm" else f"{self.length(length)} {self.units or ''}".strip()
+
+    def size_text(self, width: Decimal, height: Decimal) -> str:
+        return f"{self.length(width)} × {self.length(height)}"
+
+    def part_size(self, part: Any) -> str:
+        return self.size_text(part.width, part.height)
+
+    def sticker(self, part: Any) -> tuple[str, str]:
+        """The lines below the name on a part's label."""
+        return f"{self.part_size(part)} {self.units or ''}", part.material or ""
+
+    def mark(self, placed: Placement) -> str:
+        return ""
+
+    def box_of(self, placed: Placement) -> Box:
+        return placed.box
+
+    def offcuts(self, panel: Panel) -> list[Box]:
+        return []
+
+    def ends(self, panel: Panel, cut: Cut) -> tuple[Decimal, Decimal]:
+        """Where the cut enters and leaves what the panel shows."""
+        low, high = panel.frame[cut.axis == "x"]
+        return max(cut.start, low), min(cut.end, high)
+
+    def weight(self, panel: Panel, number: int) -> float:
+        return 0.9
+
+    def caption(self, panel: Panel) -> str:
+        size, copies = self.stock_size(panel), panel.layout.count
+        named = panel.layout.stock.removesuffix(size.replace(" × ", "x")).strip()
+        return f"{panel.number}. {f'{named}, ' if named else ''}{size}" + (f", {copies:,} times" if copies > 1 else "")
+
+    def paint(self, panel: Panel, left: float, top: float, scale: float) -> list[Shape]:
+        def rect(box: Box) -> Rect:
+            (x1, x2), (y1, y2) = box
+            x, y = left + float(x1 - panel.frame[0][0]) * scale, top + float(panel.frame[1][1] - y2) * scale
+            return Rect(x, y, float(x2 - x1) * scale, float(y2 - y1) * scale)
+
+        patches: list[Shape] = [Patch(rect(panel.frame), WASTE, rounded=self.is_round)]
+        texts, badges = list[Shape](), Badges()
+
+        def write(place: Rect, name: str, size: str, number: str, colour: str) -> str:
+            lines, room = (
+                label(place, name, size, number, colour)
+                if min(place.width, place.height) > SMALLEST_LABELLED
+                else ([], None)
+            )
+            texts.extend(lines)
+            if room:
+                badges.avoid(room)
+            return "".join(line.text for line in lines)
+
+        for placed in panel.parts:
+            number, size, place = (
+                self.parts[placed.name][0],
+                self.size_text(placed.width, placed.height),
+                rect(self.box_of(placed)),
+            )
+            patches.append(Patch(place, _colour(number), tooltip=f"#{number} {placed.name}, {size}"))
+            if f"#{number}" in write(place, placed.name, f"{size} {self.mark(placed)}".strip(), f"#{number}", INK):
+                self.abbreviated.add(placed.name)
+        for box in panel.leftovers:
+            (x1, x2), (y1, y2) = box
+            if min(x2 - x1, y2 - y1) * Decimal(scale) > 16:
+                write(rect(box), "", self.size_text(x2 - x1, y2 - y1), "", MUTED)
+        lines = []
+        for number, cut in panel.cuts:
+            middle = max(panel.frame[cut.axis == "y"][0], cut.at + self.plan.instance.kerf / 2)
+            along = self.ends(panel, cut)
+            path = rect(((middle, middle), along) if cut.axis == "x" else (along, (middle, middle)))
+            corners = (path.x, path.y + path.height, path.x + path.width, path.y)
+            lines.append(Line(*corners, weight=self.weight(panel, number), cut=number))
+        # Short cuts choose first, having the fewest places to choose from.
+        shortest_first = sorted(self.numbered(lines), key=lambda line: abs(line.x2 - line.x1) + abs(line.y2 - line.y1))
+        return [*patches, *lines, *texts, *(shape for line in shortest_first for shape in badges.place(line))]
+
+    def numbered(self, lines: list[Line]) -> list[Line]:
+        return lines[:MOST_NUMBERED]
+
+    def summary(self) -> list[Listing]:
+        plan, job = self.plan, self.plan.instance
+        totals = [
+            ("Parts", f"{plan.made.total():,}"),
+            (self.noun, f"{plan.stock_used:,}, in {len(plan.layouts):,} layout(s)"),
+            ("Yield", f"{plan.utilisation:.1%}"),
+            ("Cuts", f"{plan.num_cuts:,}"),
+            *self.figures(),
+            ("Gap to the bound", "not known" if plan.gap is None else f"{plan.gap:.1%}"),
+            ("Proof", plan._bound_note()),
+            ("Objective", f"{job.objective}; kerf {self.length(job.kerf)} {self.units or ''}".strip()),
+            ("Found by", plan._credit()),
+        ]
+        groups = defaultdict[str, list[Layout]](list)
+        for layout in plan.layouts:
+            groups[layout.stock].append(layout)
+        rows = [
+            {"Material": stock.material or "", "Stock": name} | self.stock_row(stock, layouts)
+            for name, layouts in groups.items()
+            for stock in [plan.stock_of(layouts[0])]
+        ]
+        headings = tuple(rows[0]) if rows else ()
+        return [Listing("Summary", (), totals), Listing("Stock", headings, [tuple(row.values()) for row in rows])]
+
+    def parts_on(self, panel: Panel) -> Listing:
+        counts = Counter((self.parts[p.name][0], p.name, p.width, p.height, self.mark(p)) for p in panel.parts)
+        rows = [
+            (f"#{number}", name, f"{self.size_text(width, height)} {mark}".strip(), str(count))
+            for (number, name, width, height, mark), count in sorted(counts.items())
+        ]
+        return Listing("Parts", ("No.", "Name", "Size", "Qty"), rows)
+
+    def offcuts_on(self, panel: Panel) -> Listing:
+        sizes = [(self.size_text(x2 - x1, y2 - y1),) for (x1, x2), (y1, y2) in self.offcuts(panel)]
+        return Listing("Offcuts to keep", (), sizes)
+
+    def cuts_on(self, panel: Panel) -> Listing:
+        rows = [
+            (str(number), f"{cut.axis} = {self.length(cut.at)}", f"{self.length(cut.start)} to {self.length(cut.end)}")
+            for number, cut in panel.cuts
+        ]
+        return Listing("Cuts, in order", ("No.", "Line", "From, to"), rows)
+
+
+def painter_of(plan: Plan) -> Painter[Any]:
+    module, _, name = PAINTERS[plan.instance.kind].partition(".")
+    return cast(Painter[Any], getattr(import_module(f"isingcut.drawing.{module}"), name)(plan))

@@ -1,0 +1,137 @@
+"""Sheets, stretches of a roll, and printed sheets."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from isingcut.drawing.painter import Listing, Painter, Panel
+from isingcut.geometry.layout import Box, Layout, Placement
+from isingcut.geometry.lengths import plain
+from isingcut.jobs.rectangle_plan import RectanglePlan
+
+if TYPE_CHECKING:
+    from isingcut.prints.plan import PrintPlan  # noqa: F401
+    from isingcut.sheets.plan import SheetPlan  # noqa: F401
+
+P = TypeVar("P", bound=RectanglePlan)
+LONGEST_STRETCH = Decimal("2.2")  # of a roll, in widths
+LEAST_PANEL, POINTS_FOR_A_PART = 150.0, 75.0
+GRAIN, TURNED = "↔", "↻"
+
+
+def _stretches(plan: RectanglePlan, layout: Layout) -> list[tuple[Decimal, Decimal]]:
+    """A long roll is shown in pieces, parted where a cut crosses it."""
+    stock, edges, last = plan.stock_of(layout), [Decimal(0)], Decimal(0)
+    if stock.height is None:
+        crossing = (
+            cut for cut in layout.cuts if cut.axis == "y" and cut.start <= stock.trim and cut.end == stock.width
+        )
+        for end in sorted(cut.at + plan.instance.kerf for cut in crossing):
+            if end - edges[-1] > LONGEST_STRETCH * stock.width and last > edges[-1] + stock.trim:
+                edges.append(last)
+            last = end
+    return list(zip(edges, [*edges[1:], plan.height_of(layout)], strict=True))
+
+
+def _cut_length(layouts: Iterable[Layout]) -> Decimal:
+    return sum((layout.count * (cut.end - cut.start) for layout in layouts for cut in layout.cuts), Decimal(0))
+
+
+class RectanglePainter(Painter[P]):
+    def __init__(self, plan: P) -> None:
+        super().__init__(plan)
+        # A job with no units and no turns is an exercise, in which marks of grain would be clutter.
+        self.marks_grain = bool(self.units) or any(part.rotate for part in plan.instance.parts)
+
+    def _panels_of(self, number: int, layout: Layout) -> Iterable[Panel]:
+        plan, across = self.plan, (Decimal(0), self.plan.stock_of(layout).width)
+        own = [Panel(number, layout, (across, stretch), [], [], []) for stretch in _stretches(plan, layout)]
+        bottoms = [panel.frame[1][0] for panel in own]
+        for placed in layout.parts:
+            own[bisect_right(bottoms, placed.y) - 1].parts.append(placed)
+        for box in plan.leftovers(layout):
+            own[bisect_right(bottoms, box[1][0]) - 1].leftovers.append(plan.without_trim(layout, box))
+        for index, cut in enumerate(layout.cuts, 1):
+            low, high = (cut.start, cut.end) if cut.axis == "x" else (cut.at, cut.at)
+            first = max(0, bisect_right(bottoms, low) - 1)
+            if cut.axis == "y" and first and not plan.instance.kerf and bottoms[first] == low:
+                first -= 1  # it closes the stretch below
+            for place in range(first, len(own)):
+                if bottoms[place] >= high and place > first:
+                    break
+                own[place].cuts.append((index, cut))
+        return own
+
+    def scales(self, page_width: float) -> list[float]:
+        """One for all, at which the most crowded panel has room for its labels."""
+        widest, tallest = (max(panel.size[axis] for panel in self.panels) for axis in (0, 1))
+        crowding = max(math.sqrt(len(panel.parts) / math.prod(panel.size)) for panel in self.panels)
+        scale = max(POINTS_FOR_A_PART * crowding, LEAST_PANEL / min(widest, tallest))
+        return [min(scale, 2 * page_width / max(widest, tallest))] * len(self.panels)
+
+    def stock_size(self, panel: Panel) -> str:
+        stock, (bottom, top) = self.plan.stock_of(panel.layout), panel.frame[1]
+        if stock.height is None:
+            return f"{self.length(stock.width)} wide, {self.length(bottom)} to {self.length(top)}"
+        return self.size_text(stock.width, stock.height)
+
+    def mark(self, placed: Placement) -> str:
+        part = self.parts[placed.name][1]
+        return TURNED if placed.width != part.width else GRAIN if self.marks_grain and not part.rotate else ""
+
+    def sticker(self, part: Any) -> tuple[str, str]:
+        size, material = super().sticker(part)
+        return size + ("" if part.rotate else f" {GRAIN}"), material
+
+    def offcuts(self, panel: Panel) -> list[Box]:
+        bottom, top = panel.frame[1]
+        return [box for box in self.plan.offcuts(panel.layout) if bottom <= box[1][0] < top]
+
+    def figures(self) -> list[tuple[str, str]]:
+        job = self.plan.instance
+        return [
+            ("Cut length", self.long(_cut_length(self.plan.layouts))),
+            ("Stages", f"{job.stages or 'any number'}"),
+        ]
+
+    def stock_row(self, stock: Any, layouts: list[Layout]) -> dict[str, str]:
+        sheets = self.plan.used[stock.name]
+        height = sum((layout.count * self.plan.height_of(layout) for layout in layouts), Decimal(0))
+        covered = sum(layout.count * part.width * part.height for layout in layouts for part in layout.parts)
+        return {
+            "Size": self.size_text(stock.width, stock.height or height),
+            "Sheets": f"{sheets:,}" if stock.height else "roll",
+            "Yield": f"{covered / (stock.width * height):.1%}",
+            "Cuts": f"{sum(layout.count * len(layout.cuts) for layout in layouts):,}",
+            "Cut length": self.long(_cut_length(layouts)),
+            "Cost": "" if stock.cost is None else plain(stock.cost * (sheets if stock.height else height)),
+        }
+
+    @property
+    def legend(self) -> str:
+        units = f"Sizes in {self.units}. " if self.units else ""
+        marks = f"{GRAIN} keeps its grain, along x. {TURNED} is turned. Grey is left over."
+        return f"{units}x runs right and y up from the lower left corner. {marks}"
+
+
+class SheetPainter(RectanglePainter["SheetPlan"]):
+    def figures(self) -> list[tuple[str, str]]:
+        priced = any(stock.cost is not None for stock in self.plan.instance.stock)
+        cost = plain(self.plan.cost) + ("" if priced else " (the stock has no price, so its area counts)")
+        return [*super().figures(), ("Cost", cost)]
+
+
+class PrintPainter(RectanglePainter["PrintPlan"]):
+    def figures(self) -> list[tuple[str, str]]:
+        plan = self.plan
+        return [*super().figures(), ("Cost", plain(plan.cost)), ("Overproduction", f"{plan.overproduction:,}")]
+
+    def summary(self) -> list[Listing]:
+        rows = [
+            (f"#{number}", name, f"{part.quantity:,}", f"{made:,}", f"{made - part.quantity:,}")
+            for name, (number, part) in self.parts.items()
+            for made in [self.plan.made[name]]
+        ]
+        return [*super().summary(), Listing("Images", ("No.", "Name", "Demand", "Printed", "Over"), rows)]

@@ -1,0 +1,48 @@
+"""What a row of a table is, for each kind of job: the columns that it can have, and the fields that they give."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from isingcut.formats.tables.headings import SIDES
+
+MARGINS = {"left_margin": 0, "right_margin": 0, "top_margin": 1, "bottom_margin": 1}
+COMMON = ("quantity", "name", "material")
+
+
+class Shape(NamedTuple):
+    """A row has as many of the `sizes` as there are `fields`, and they become those, in order.
+
+    The sizes in `section` are not cut. With the material, they name what a part is made of.
+    """
+
+    fields: tuple[str, ...]
+    sizes: tuple[str, ...]
+    section: tuple[str, ...]
+    others: tuple[str, ...]
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return (*self.sizes, *self.section, *COMMON, *self.others)
+
+
+class Shapes(NamedTuple):
+    part: Shape
+    stock: Shape
+    example: str  # of a size for --stock
+    defaults: Mapping[str, Any]
+
+
+_PANEL = Shape(("width", "height"), SIDES, ("thickness",), ("rotate", "grain"))
+_SHEET = _PANEL._replace(others=("cost", "trim", "remnant", *MARGINS))
+_PIECE = Shape(("length",), ("length",), ("width", "height", "thickness"), ())
+SHAPES = {
+    "logs": Shapes(
+        Shape(("width", "height"), ("width", "height", "thickness"), (), ("rotate", "value")),
+        Shape(("diameter", "length"), ("diameter", "length"), (), ()),
+        "300x2000",
+        {},
+    ),
+    "sheets": Shapes(_PANEL, _SHEET, "2440x1220", {"objective": "material", "first_cut": "any", "stages": 3}),
+    "prints": Shapes(_PANEL, _SHEET, "1000x700", {}),
+    "bars": Shapes(_PIECE, _PIECE._replace(others=("cost", "trim", "remnant", "number")), "6000", {}),
+}

@@ -1,0 +1,218 @@
+"""A plan for a job of any kind. One that exists has been checked."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from isingcut.errors import PlanError
+from isingcut.geometry.layout import Layout
+from isingcut.geometry.lengths import plain, to_decimal
+from isingcut.jobs.instance import Instance
+from isingcut.jobs.kinds import class_of
+from isingcut.origin import Origin
+
+STOPS = {
+    "time_limit": "the time limit",
+    "interrupt": "Ctrl-C",
+    "qpu_cap": "the cap on QPU time",
+    "failure": "a backend failure",
+}
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """Layouts that deliver a job, with their cuts in sawing order. Making one replays the cuts.
+
+    No plan has a better `value` than `bound`: a lower one, or for logs a higher one. No plan whose `value` is as good
+    as this one's has a lower `tie_value` than `tie_bound`. Either is None if unknown.
+    """
+
+    instance: Instance
+    layouts: tuple[Layout, ...]
+    origin: Origin = field(default=Origin("unknown"))
+    bound: Decimal | None = None
+    tie_bound: Decimal | None = None
+    _maximises: ClassVar[bool] = False
+
+    def __new__(cls, instance: Instance | None = None, *_: Any, **__: Any) -> Self:
+        return super().__new__(class_of(instance.kind, "Plan") if cls is Plan and instance else cls)
+
+    def __post_init__(self) -> None:
+        for number, layout in enumerate(self.layouts, 1):
+            try:
+                self._check_names(layout)
+                self._check_layout(layout)
+            except PlanError as fault:
+                raise PlanError(f"layout {number}: {fault}") from None
+        for stock in self.instance.stock:
+            if stock.count is not None and (used := self.used[stock.name]) > stock.count:
+                raise PlanError(f"the plan uses {used} of stock {stock.name!r}, and there are {stock.count}")
+        self._check_totals()
+        self._check_bounds()
+
+    def _check_bounds(self) -> None:
+        for bound, value in ((self.bound, self.value), (self.tie_bound, self.tie_value)):
+            if bound is not None and value is not None and (bound < value if self._maximises else bound > value):
+                raise PlanError(f"the plan reaches {value}, so {bound} is not a bound")
+
+    def _check_names(self, layout: Layout) -> None:
+        if layout.stock not in self._stocks:
+            raise PlanError(f"the job has no stock {layout.stock!r}")
+        if layout.count < 1 or not layout.parts:
+            raise PlanError("it needs at least one part and a count of at least 1")
+        for name in dict.fromkeys(placed.name for placed in layout.parts):
+            if name not in self._parts:
+                raise PlanError(f"the job has no part {name!r}")
+            if self._parts[name].material != self.stock_of(layout).material:
+                raise PlanError(f"part {name!r} is of another material than stock {layout.stock!r}")
+
+    def _check_layout(self, layout: Layout) -> None:
+        raise NotImplementedError
+
+    @staticmethod
+    def _with_cuts(instance: Any, layout: Layout) -> Layout:
+        """For a file from another program that lists no cuts, where the kind's format does not ask for them."""
+        raise PlanError("a layout lists no cuts")
+
+    def _check_totals(self) -> None:
+        for part in self.instance.parts:
+            if self.made[part.name] != part.quantity:
+                raise PlanError(f"the plan makes {self.made[part.name]} of part {part.name!r}, not {part.quantity}")
+
+    @cached_property
+    def _stocks(self) -> dict[str, Any]:
+        return {stock.name: stock for stock in self.instance.stock}
+
+    @cached_property
+    def _parts(self) -> dict[str, Any]:
+        return {part.name: part for part in self.instance.parts}
+
+    def stock_of(self, layout: Layout) -> Any:
+        return self._stocks[layout.stock]
+
+    @cached_property
+    def used(self) -> Counter[str]:
+        """How many of each stock the plan takes."""
+        used = Counter[str]()
+        for layout in self.layouts:
+            used[layout.stock] += layout.count
+        return used
+
+    @cached_property
+    def made(self) -> Counter[str]:
+        """How many of each part the plan makes."""
+        made = Counter[str]()
+        for layout in self.layouts:
+            for placed in layout.parts:
+                made[placed.name] += layout.count
+        return made
+
+    @property
+    def num_cuts(self) -> int:
+        return sum(layout.count * len(layout.cuts) for layout in self.layouts)
+
+    @property
+    def stock_used(self) -> int:
+        return self.used.total()
+
+    @property
+    def utilisation(self) -> float:
+        """The yield: the parts' share of the stock."""
+        raise NotImplementedError
+
+    @property
+    def _goals(self) -> list[tuple[str, Decimal]]:
+        """The name and value of the objective's first part, and of its second if it has one."""
+        raise NotImplementedError
+
+    @property
+    def value(self) -> Decimal:
+        """What the job's objective puts first."""
+        return self._goals[0][1]
+
+    @property
+    def tie_value(self) -> Decimal | None:
+        """What the objective puts second, if anything."""
+        goals = self._goals
+        return goals[1][1] if len(goals) > 1 else None
+
+    @property
+    def gap(self) -> float | None:
+        """How far `value` may be from the best possible, as a share of it or of the bound, whichever is larger."""
+        if self.bound is None:
+            return None
+        return float(abs(self.value - self.bound) / (max(self.value, self.bound) or 1))
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the bounds prove both parts of the objective."""
+        return self.bound == self.value and self.tie_value in (None, self.tie_bound)
+
+    def summary(self) -> str:
+        return "\n".join([self._headline(), self._figures_note(), self._bound_note(), f"found by {self._credit()}"])
+
+    def _headline(self) -> str:
+        raise NotImplementedError
+
+    def _figures_note(self) -> str:
+        raise NotImplementedError
+
+    def _figures(self) -> dict[str, Any]:
+        """What the kind adds to the summary in a plan's file."""
+        raise NotImplementedError
+
+    def _work(self) -> str:
+        return f"{counted(self.num_cuts, 'cut')}, {counted(len(self.layouts), 'layout')}"
+
+    def _credit(self) -> str:
+        stop = f"; stopped by {STOPS[self.origin.stopped]}" if self.origin.stopped in STOPS else ""
+        return f"{self.origin}{stop}"
+
+    def _bound_note(self) -> str:
+        (first, value), *ties = self._goals
+        if self.optimal:
+            return f"proven optimal for the objective {self.instance.objective}"
+        if self.bound is None:
+            return "not proven optimal; no bound was computed"
+        if self.bound != value:
+            return f"not proven optimal: {first} {brief(value)}, bound {brief(self.bound)}, gap {self.gap:.1%}"
+        bound = "" if self.tie_bound is None else f" (bound {brief(self.tie_bound)})"
+        return f"{first} proven least; {ties[0][0]} not proven{bound}"
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self._headline()}>"
+
+    def save(self, path: str | Path) -> None:
+        """Write the plan in the format that the suffix names."""
+        from isingcut.formats.outputs import save_plan
+
+        save_plan(self, path)
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Plan":
+        """Read a plan's JSON file, and check it again."""
+        from isingcut.formats.plan_json import read_plan
+
+        return read_plan(path)
+
+    def _repr_svg_(self) -> str:
+        from isingcut.formats.outputs import plan_svg
+
+        return plan_svg(self)
+
+
+def brief(figure: Decimal) -> str:
+    return plain(round(figure, 4) if figure.adjusted() < 20 else figure)
+
+
+def total_cost(plan: Plan, stock_cost: Decimal, cut_cost: Decimal, setup_cost: Decimal) -> Decimal:
+    work = Fraction(cut_cost) * plan.num_cuts + Fraction(setup_cost) * len(plan.layouts)
+    return to_decimal(Fraction(stock_cost) + work)

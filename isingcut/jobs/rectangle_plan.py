@@ -1,0 +1,97 @@
+"""What plans for sheets and for print runs share: their check, their stock's cost, and their offcuts."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from isingcut.errors import PlanError
+from isingcut.geometry.layout import Box, Layout
+from isingcut.geometry.lengths import to_decimal
+from isingcut.geometry.replay import fits_stages, replay
+from isingcut.jobs.plan import Plan
+from isingcut.jobs.rectangles import RectangleInstance, Stock
+
+
+def outline(stock: Stock) -> Box:
+    return (Decimal(0), stock.width), (Decimal(0), stock.height or Decimal("Infinity"))
+
+
+def check_sizes(layout: Layout, parts: Mapping[str, Any]) -> None:
+    for name, width, height in dict.fromkeys((p.name, p.width, p.height) for p in layout.parts):
+        if (width, height) not in parts[name].sizes:
+            raise PlanError(f"part {name!r} has the wrong size, or is turned and may not be")
+
+
+def check_freed(layout: Layout, pieces: Collection[Box]) -> None:
+    left = set(pieces)
+    for placed in layout.parts:
+        if placed.box not in left:
+            raise PlanError(f"the cuts do not free part {placed.name!r} at ({placed.x}, {placed.y})")
+        left.remove(placed.box)
+
+
+@dataclass(frozen=True, repr=False)
+class RectanglePlan(Plan):
+    instance: RectangleInstance
+
+    def _check_layout(self, layout: Layout) -> None:
+        stock = self.stock_of(layout)
+        check_sizes(layout, self._parts)
+        for placed in layout.parts:
+            sides = zip(placed.box, outline(stock), strict=True)
+            if any(low < stock.trim or high > edge - stock.trim for (low, high), (_, edge) in sides):
+                raise PlanError(f"part {placed.name!r} sticks out of the usable stock")
+        self._check_sawing(layout)
+
+    def _check_sawing(self, layout: Layout) -> None:
+        job = self.instance
+        check_freed(layout, self._pieces(layout))
+        if not self._keeps_stages(layout):
+            raise PlanError(f"it needs more than {job.stages} stages with first cut {job.first_cut}")
+
+    def _pieces(self, layout: Layout) -> set[Box]:
+        return replay(outline(self.stock_of(layout)), layout.cuts, self.instance.kerf)
+
+    def _keeps_stages(self, layout: Layout) -> bool:
+        job, boxes = self.instance, [placed.box for placed in layout.parts]
+        return job.stages is None or any(fits_stages(boxes, axis, job.kerf, job.stages) for axis in job.first_axes)
+
+    def height_of(self, layout: Layout) -> Decimal:
+        """The sheet's height, or the length that the layout takes from its roll."""
+        top: Decimal | None = self.stock_of(layout).height
+        return top or max(placed.y + placed.height for placed in layout.parts) + self.instance.kerf
+
+    def leftovers(self, layout: Layout) -> list[Box]:
+        """The pieces that the cuts leave beside the parts, the largest first. The rest of a roll is not one."""
+        pieces = self._pieces(layout) - {placed.box for placed in layout.parts} if layout.cuts else ()
+        finite = sorted(piece for piece in pieces if piece[1][1].is_finite())
+        return sorted(finite, key=lambda box: -(box[0][1] - box[0][0]) * (box[1][1] - box[1][0]))
+
+    def without_trim(self, layout: Layout, piece: Box) -> Box:
+        stock, ((x1, x2), (y1, y2)) = self.stock_of(layout), piece
+        top = y2 if stock.height is None else min(y2, stock.height - stock.trim)
+        return (max(x1, stock.trim), min(x2, stock.width - stock.trim)), (max(y1, stock.trim), top)
+
+    def offcuts(self, layout: Layout) -> list[Box]:
+        """The leftovers worth keeping: either way round at least `min_offcut`, or by default the smallest part."""
+        smallest = min(self.instance.parts, key=lambda part: part.width * part.height)
+        short, long = sorted(self.instance.min_offcut or (smallest.width, smallest.height))
+        boxes = [self.without_trim(layout, piece) for piece in self.leftovers(layout)]
+        sides = [sorted(high - low for low, high in box) for box in boxes]
+        return [box for box, (one, other) in zip(boxes, sides, strict=True) if one >= short and other >= long]
+
+    @cached_property
+    def stock_cost(self) -> Decimal:
+        total = Fraction(0)
+        for layout in self.layouts:
+            stock = self.stock_of(layout)
+            total += layout.count * stock.price * (1 if stock.height else Fraction(self.height_of(layout)))
+        return to_decimal(total)
+
+    @property
+    def utilisation(self) -> float:
+        parts = sum(part.width * part.height * part.quantity for part in self.instance.parts)
+        return float(parts / sum(one.count * self.stock_of(one).width * self.height_of(one) for one in self.layouts))

@@ -1,0 +1,86 @@
+"""Models rebuilt from what their spins stand for, so that decoding does not depend on how a pool was made."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import dimod
+import numpy as np
+
+from isingcut.jobs.kinds import class_of
+from isingcut.jobs.plan import Plan
+from isingcut.jobs.share import Share
+from isingcut.origin import Origin
+from isingcut.qubo.algebra import Arrays
+from isingcut.qubo.encoding import About, Encoding, Rows, Spin, Verdict
+from isingcut.qubo.model import Formulated, Model
+from isingcut.qubo.terms import Breaks, Term
+from isingcut.search.columns import Column
+from isingcut.search.neighbourhood import Task
+from isingcut.search.order import Solution
+
+
+class ListedPatterns:
+    """The patterns that are on, and those that are `fixed`, with each part that they leave cut alone."""
+
+    def __init__(self, share: Share, spins: Sequence[Spin], fixed: Sequence[About]) -> None:
+        self._share, self.job, self._spins, self.fixed = share, share.instance, list(spins), fixed
+        self.labels = [spin.label for spin in spins]
+        self._runs = {index: self._run(spin.about) for index, spin in enumerate(spins) if spin.role == "pattern"}
+        self._fixed = sum(map(self._run, fixed), Counter[Column]())
+
+    def _run(self, pattern: About) -> Solution:
+        return Counter({self._share.column_from(pattern): int(pattern["copies"])})
+
+    def spins(self) -> list[Spin]:
+        return self._spins
+
+    def _solution(self, row: Rows) -> Solution:
+        solution = self._fixed.copy()
+        for spin in np.flatnonzero(row).tolist():
+            solution.update(self._runs.get(spin, ()))
+        for item, count in enumerate(self._share.order.missing(solution).tolist()):
+            if count > 0:
+                solution[self._share.singles.column(item)] += count
+        return solution
+
+    def judge(self, rows: Rows) -> Verdict:
+        order, solutions = self._share.order, [self._solution(row) for row in rows]
+        surplus = np.array([order.missing(one) < 0 for one in solutions], np.bool_).reshape(
+            len(rows), len(order.demand)
+        )
+        rooms = np.array([list(order.room(one).values()) for one in solutions]).reshape(len(rows), len(order.limits))
+        faults = {
+            "each_part_once": Breaks(order.item_names, surplus),
+            "stock_overdrawn": Breaks([order.stock_names[stock] for stock in order.limits], rooms < 0),
+        }
+        scores = np.array([order.cost(one) for one in solutions], np.float64).reshape(-1, 2)
+        return Verdict(faults, scores * [float(scale.unit) for scale in self._share.scales])
+
+    def repair(self, row: Rows) -> Rows:
+        kept, solution = row.copy(), self._fixed
+        for spin in np.flatnonzero(row).tolist():
+            more = solution + self._runs.get(spin, Counter())
+            kept[spin] = self._share.order.missing(more).min() >= 0
+            solution = more if kept[spin] else solution
+        return kept
+
+    def plan(self, row: Rows, origin: Origin) -> Plan:
+        return Plan(self.job, self._share.layouts(self._solution(row)), origin)
+
+
+def stored_model(encoding: Encoding[Plan], formulation: str, bqm: dimod.BinaryQuadraticModel) -> Model[Plan]:
+    """`bqm` has one variable for each of the encoding's spins, in their order."""
+    binary = bqm.change_vartype(dimod.BINARY, inplace=False)
+    linear, (rows, columns, couplings), offset = binary.to_numpy_vectors(sort_labels=False)
+    term = Term.objective("stored", Arrays(encoding.labels, linear, rows, columns, couplings, float(offset)))
+    span = float(np.abs(linear).sum() + np.abs(couplings).sum()) + 1
+    maximised = class_of(encoding.job.kind, "Plan")._maximises
+    source = Formulated(formulation, (term,), encoding, span, note="It was read from a file.", maximised=maximised)
+    return Model(source, source.terms, bqm.vartype)
+
+
+def neighbourhood_model(bqm: dimod.BinaryQuadraticModel, task: Task, share: Share) -> Model[Plan]:
+    """One of the search's selection problems, as a model of its material's whole job."""
+    spins = [Spin(f"pattern[{n}]", "pattern", {**share.about(task.column(n)), "copies": 1}) for n in range(len(bqm))]
+    fixed = [{**share.about(column), "copies": count} for column, count in task.fixed.items()]
+    return stored_model(ListedPatterns(share, spins, fixed), "patterns", bqm)

@@ -1,0 +1,37 @@
+"""A log job."""
+
+from decimal import Decimal
+from typing import Literal
+
+from isingcut.jobs import rectangles
+from isingcut.jobs.instance import Instance
+from isingcut.validation import Count, Price, Record, Size, Text
+
+
+class Part(rectangles.Part):
+    """A board's cross-section, with its thickness as `height`. `value` is per cubic metre; `quantity` is its demand."""
+
+    value: Price = Decimal(1)
+
+
+class Stock(Record):
+    """`count` equal logs, each a cylinder."""
+
+    name: Text = ""
+    diameter: Size
+    length: Size
+    count: Count = 1
+    material: Text | None = None
+
+    def takes(self, part: Part) -> bool:
+        return self.material == part.material and part.width**2 + part.height**2 <= self.diameter**2
+
+
+class LogInstance(Instance):
+    """Boards from logs. `block_cuts` is the most cuts that may part a log into blocks, or None for any number."""
+
+    kind: Literal["logs"] = "logs"
+    objective: Literal["yield", "value", "demand"] = "value"
+    block_cuts: Count | None = None
+    stock: tuple[Stock, ...]
+    parts: tuple[Part, ...]

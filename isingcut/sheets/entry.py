@@ -1,0 +1,75 @@
+"""The entry points for sheets. Each loads only what it needs."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from isingcut.geometry.fitting import RULES as FITTING_RULES
+from isingcut.jobs.plan import Plan
+from isingcut.running import Clock
+from isingcut.sheets.instance import SheetInstance
+
+if TYPE_CHECKING:
+    from isingcut.jobs.exact import Reference
+    from isingcut.jobs.run import Run
+    from isingcut.qubo.encoding import About, Encoding, Spin
+    from isingcut.qubo.model import Formulated
+
+LEVEL_RULES = ("nfdh", "ffdh", "bfdh")
+METHODS = ("anneal", "greedy", "cpsat", *LEVEL_RULES, *FITTING_RULES)
+FORMULATIONS = ("patterns", "paper", "assignment")
+GENERATING_LP_ROWS = 120  # `build` has no time limit, so only a small LP is solved
+
+
+def formulate(instance: SheetInstance, formulation: str, options: Mapping[str, Any]) -> "Formulated[Plan]":
+    from isingcut.sheets.job import Job
+
+    if formulation == "assignment":
+        from isingcut.sheets.assignment import assignment_model
+
+        return assignment_model(Job(instance), options["max_memory_gb"])
+    if formulation == "paper":
+        from isingcut.sheets.paper import paper_model
+
+        return paper_model(Job(instance), options["max_memory_gb"])
+    from isingcut.jobs.patterns import patterns_model
+    from isingcut.jobs.shortage import require_stock_for_each_part
+    from isingcut.search.choice import Options
+    from isingcut.sheets.enumeration import every_pattern
+    from isingcut.sheets.problem import SheetProblem
+
+    require_stock_for_each_part(instance, SheetProblem)
+    problem = SheetProblem(instance, GENERATING_LP_ROWS)
+    return patterns_model(problem, every_pattern(problem.job), instance.stages == 2, Options(**options))
+
+
+def encoding(
+    instance: SheetInstance, formulation: str, spins: "Sequence[Spin]", fixed: "Sequence[About]"
+) -> "Encoding[Plan]":
+    from isingcut.jobs.stored import ListedPatterns
+    from isingcut.sheets.problem import SheetProblem
+    from isingcut.sheets.slots import Slots
+
+    problem = SheetProblem(instance)
+    return ListedPatterns(problem, spins, fixed) if formulation == "patterns" else Slots(problem.job, spins)
+
+
+def solve(instance: SheetInstance, run: "Run") -> Plan:
+    from isingcut.jobs.searching import solve_by_rule, solve_by_search
+    from isingcut.sheets.levels import level_solutions
+    from isingcut.sheets.problem import SheetProblem
+
+    if run.method in FITTING_RULES:
+        from isingcut.sheets.fitting import solve_by_fitting
+
+        return solve_by_fitting(instance, run.method)
+    if run.method in LEVEL_RULES:
+        return solve_by_rule(
+            instance, SheetProblem, run.method.upper(), lambda one: level_solutions(one.job, run.method)
+        )
+    return solve_by_search(instance, SheetProblem, run)
+
+
+def reference(instance: SheetInstance, clock: Clock, threads: int, seed: int) -> "Reference":
+    from isingcut.sheets.reference import sheet_reference
+
+    return sheet_reference(instance, clock, threads, seed)

@@ -1,0 +1,111 @@
+"""Logs, against known layouts, OR-tools and the independent checker."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import isingcut
+from isingcut import InputError
+from tests.support import example_of, fixed, ground_state
+
+FIGURES = {"yield": "yield", "value": "value", "demand": "least_demand_met"}
+
+
+def logs(diameters, boards, rotate=True, **fields):
+    stock = [{"diameter": diameter, "length": 2000, "count": count} for diameter, count in diameters]
+    parts = [
+        dict(zip(("width", "height", "value", "quantity"), board, strict=False), rotate=rotate) for board in boards
+    ]
+    return isingcut.Instance(kind="logs", stock=stock, parts=parts, **fields)
+
+
+@st.composite
+def small_jobs(draw):
+    diameters = draw(st.lists(st.tuples(st.integers(10, 130), st.integers(1, 3)), min_size=1, max_size=2))
+    board = st.tuples(st.integers(20, 60), st.sampled_from([8, 12.5, 19, 25]), st.integers(0, 3), st.integers(1, 9))
+    choices = {"kerf": [0, 1, 2.35], "objective": list(FIGURES), "block_cuts": [None, 0, 1, 3]}
+    fields = {name: draw(st.sampled_from(own)) for name, own in choices.items()}
+    return logs(diameters, draw(st.lists(board, min_size=1, max_size=3)), draw(st.booleans()), **fields)
+
+
+@settings(max_examples=25)
+@given(small_jobs())
+def test_the_default_is_sound_and_no_worse_than_the_swarm(recount, job):
+    plan, swarm = fixed(job, 3 if job.objective != "demand" else 200), fixed(job, method="swarm")
+    for one in (plan, swarm):
+        assert recount(one)[FIGURES[job.objective]] == pytest.approx(float(one.value))
+        assert one.block_cuts <= (99 if job.block_cuts is None else job.block_cuts)
+    assert swarm.value <= plan.value <= plan.bound
+
+
+@pytest.mark.parametrize(("diameter", "boards"), [(50, 1), ("49.999999999", 0), (100, 4)])
+def test_corners_may_touch_the_bark_and_no_more(recount, diameter, boards):
+    plan = fixed(logs([(diameter, 1)], [(40, 30)]))
+    assert plan.made.total() == boards and recount(plan)
+    assert ("1 log too small for any board" in plan.summary()) == (not boards) and plan.optimal == (boards < 2)
+
+
+def test_a_board_a_hair_outside_the_log_is_refused():
+    plan = fixed(logs([(50, 1)], [(40, 30)]))
+    (layout,) = plan.layouts
+    moved = replace(layout.parts[0], x=layout.parts[0].x + Decimal("1e-20"))
+    with pytest.raises(InputError, match="sticks out"):
+        replace(plan, layouts=(replace(layout, parts=(moved,)),))
+
+
+def test_a_plan_must_keep_to_the_limit_on_block_cuts():
+    plan = fixed(logs([(400, 1)], [(100, 19), (200, 75)], objective="yield"))
+    assert plan.block_cuts > 1
+    with pytest.raises(InputError, match="keep to the job's 1 block cut"):
+        replace(plan, instance=plan.instance.replace(block_cuts=1))
+    with pytest.raises(InputError, match="not parallel stripes"):
+        replace(plan, layouts=(replace(plan.layouts[0], block_cuts=0),))
+
+
+def test_only_demand_looks_at_quantities_and_it_saws_equal_logs_differently():
+    job = logs([(50, 4)], [(40, 30, 1, 1), (48, 14, 1, 3)])
+    assert fixed(job).made == {"part 1": 4}
+    plan = fixed(job.replace(objective="demand"), 60)
+    assert plan.made == {"part 1": 1, "part 2": 3} and plan.value == 1 and len(plan.layouts) == 2
+
+
+@pytest.mark.parametrize("objective", FIGURES)
+def test_the_ground_state_is_the_best_assignment_that_or_tools_finds(recount, objective):
+    job = logs([(70, 2), (55, 1)], [(40, 20, 2, 3), (25, 25, 1, 2)], objective=objective)
+    model, exact = isingcut.build(job), isingcut.reference(job, num_threads=1)
+    state = ground_state(model.bqm)
+    best = model.decode(state).best
+    assert exact.proven and recount(exact.plan) and recount(best) and best.value == exact.plan.value == exact.bound
+    assert model.bqm.energy(state) == pytest.approx(-float(best.value))
+
+
+def test_value_is_per_cubic_metre_in_any_units():
+    job = logs([(50, 3)], [(40, 30, 250)])
+    assert fixed(job).value == Decimal("1.8") and fixed(job.replace(units="cm")).value == 1800
+
+
+def test_the_swarm_follows_the_papers_table_and_the_default_beats_it(data, recount):
+    job = isingcut.load(data / "tables" / "pine-logs.json", objective="yield")
+    job = job.replace(stock=job.stock[3::8])
+    for cuts, printed in ((0, 0.856), (6, 0.913)):
+        assert recount(fixed(job.replace(block_cuts=cuts), method="swarm"))["yield"] == pytest.approx(
+            printed, abs=0.015
+        )
+    assert recount(fixed(job, 1))["yield"] > 0.925
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"diameter": -1}, "diameter must be above zero"),
+        ({"count": None}, "count must be a number"),
+        ({"width": 3}, "not a known field"),
+    ],
+)
+def test_a_malformed_job_is_explained(change, cause):
+    job = example_of("logs")
+    with pytest.raises(InputError, match=cause):
+        job.replace(stock=[dict(job.stock[0]) | change])
