@@ -4,6 +4,7 @@ import csv
 import importlib.util
 import json
 import os
+import subprocess
 import sys
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -50,6 +51,13 @@ def checked(plan: isingcut.Plan) -> dict[str, Any]:
     """The plan's figures as check_plan.py, beside the data folder, recounts them. It raises at any fault."""
     document = json.loads(exact_json.dump(plan_document(plan)), parse_float=Fraction)
     return dict(_checker().check(document["job"], document))
+
+
+def packingsolver(python: str, **request: Any) -> Any:
+    peer = [python, str(Path(__file__).with_name("packingsolver_peer.py"))]
+    return json.loads(
+        subprocess.run(peer, input=json.dumps(request), capture_output=True, text=True, check=True).stdout
+    )
 
 
 def show(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

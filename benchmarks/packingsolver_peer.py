@@ -3,12 +3,25 @@
 import json
 import sys
 
+from packingsolver import onedimensional
 from packingsolver import rectangleguillotine as ps
 
 SHEET_IN_CUTS = 1000  # so that, like us, it puts sheets first and then counts every cut as one
 
 
-def solve(job: dict, objective: str, seconds: float) -> list:
+def bars(length: int, parts: list, seconds: float) -> list:
+    builder, parameters = onedimensional.InstanceBuilder(), onedimensional.OptimizeParameters()
+    builder.set_objective(onedimensional.Objective.BinPacking)
+    builder.add_bin_type(length, copies=sum(copies for _, copies in parts))
+    for size, copies in parts:
+        builder.add_item_type(size, copies=copies)
+    parameters.time_limit, parameters.verbosity_level = seconds, 0
+    solution = onedimensional.optimize(builder.build(), parameters).solution
+    found = [solution.bin(index) for index in range(solution.number_of_different_bins())]
+    return [[item.item_type_id for item in bar.items] for bar in found for _ in range(bar.copies)]
+
+
+def sheets(job: dict, objective: str, seconds: float) -> list:
     builder = ps.InstanceBuilder()
     builder.set_objective(getattr(ps.Objective, objective))
     builder.set_number_of_stages(2)
@@ -23,13 +36,14 @@ def solve(job: dict, objective: str, seconds: float) -> list:
     parameters = ps.OptimizeParameters()
     parameters.time_limit, parameters.verbosity_level = seconds, 0
     solution = ps.optimize(builder.build(), parameters).solution
-    sheets = [solution.bin(index) for index in range(solution.number_of_different_bins())]
+    found = [solution.bin(index) for index in range(solution.number_of_different_bins())]
     return [
         [(n.item_type_id, n.b) for n in sheet.nodes if n.item_type_id >= 0 and n.d > 0]
-        for sheet in sheets
+        for sheet in found
         for _ in range(sheet.copies)
     ]
 
 
 if __name__ == "__main__":
-    print(json.dumps(solve(**json.load(sys.stdin))))
+    request = json.load(sys.stdin)
+    print(json.dumps({"bars": bars, "sheets": sheets}[request.pop("kind")](**request)))

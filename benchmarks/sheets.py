@@ -3,22 +3,20 @@
 python -m benchmarks.sheets rolls | all | packingsolver PYTHON_3_12 | ablation | scale
 """
 
-import json
 import multiprocessing
 import resource
-import subprocess
 import sys
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import isingcut
+from benchmarks import common
 from benchmarks.common import ALL, FIRST_OF_EACH_SIZE, Key, checked, published, reference_values, show
 
 ROLL, TWO_STAGES = {"roll": True}, {"objective": "material"}
@@ -142,11 +140,8 @@ def packingsolver_run(python: str, key: Key, objective: str, seconds: float) -> 
     instance = published(key, **TWO_STAGES)
     sizes = [(int(one.width), int(one.height)) for one in (*instance.stock, *instance.parts)]
     request = {"job": {"stock": sizes[0], "parts": sizes[1:]}, "objective": objective, "seconds": seconds}
-    peer = [python, str(Path(__file__).with_name("packingsolver_peer.py"))]
     job, solution = Job(instance), Counter[Any]()
-    for sheet in json.loads(
-        subprocess.run(peer, input=json.dumps(request), capture_output=True, text=True, check=True).stdout
-    ):
+    for sheet in common.packingsolver(python, kind="sheets", **request):
         steps = defaultdict[int, list[int]](list)
         for part, bottom in sheet:
             steps[bottom].append(part)

@@ -44,8 +44,12 @@ class BarProblem:
 
     @cached_property
     def singles(self) -> Pool:
-        job = self.job
-        ranked = sorted(range(len(job.rooms)), key=lambda s: (s in self.order.limits, job.prices[s], job.rooms[s]))
+        job, limits = self.job, self.order.limits
+        # On stock that cannot run out, or else on the most plentiful. A remnant is too scarce to be counted on.
+        keys = [
+            (s in limits, s in limits and not price, -limits.get(s, 0), price) for s, price in enumerate(job.prices)
+        ]
+        ranked = sorted(range(len(keys)), key=keys.__getitem__)
         first = np.searchsorted(np.maximum.accumulate(job.rooms[ranked]), job.sizes)
         return Pool.of([job.column(ranked[place], [item]) for item, place in enumerate(first.tolist())])
 

@@ -10,7 +10,7 @@ from isingcut.jobs.instance import Instance, grouped_by_material
 from isingcut.jobs.plan import counted
 
 SIDES = ("diameter", "length", "width", "height")
-NOT_RULES = ("name", "units", "stock", "parts")
+NOT_RULES = ("kind", "name", "units", "stock", "parts")
 
 
 def _columns(rows: list[list[str]]) -> list[str]:
@@ -43,7 +43,7 @@ def describe_job(job: Instance) -> str:
         for name, value in job
         if name not in NOT_RULES and (value or name in ("kerf", "stages", "block_cuts"))
     ]
-    lines = [", ".join([f"units {job.units or 'not given'}", *rules])]
+    lines = [", ".join([f"{job.kind}: units {job.units or 'not given'}", *rules])]
     for material, parts in grouped_by_material(job.parts).items():
         amount = plain(sum((math.prod(_sides(part)) * part.quantity for part in parts), Decimal(0)))
         total = f"{counted(sum(part.quantity for part in parts), 'part')} of {counted(len(parts), 'type')}"

@@ -59,7 +59,7 @@ class BarPainter(Painter[BarPlan]):
         plan, priced = self.plan, any(stock.cost is not None for stock in self.plan.instance.stock)
         return [
             ("Whole bars", f"{plan.whole_bars:,}"),
-            ("Scrap", self.long(plan.scrap)),
+            ("Scrap", f"{self.length(plan.scrap)} {self.units or ''}"),
             ("Cost", plain(plan.cost) + ("" if priced else " (the stock has no price, so its length counts)")),
         ]
 

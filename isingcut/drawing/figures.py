@@ -11,7 +11,7 @@ import matplotlib.style
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import FancyBboxPatch, Rectangle
+from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
 from matplotlib.transforms import Affine2D
 
 from isingcut.drawing.scene import Line, Patch, Scene, Text, printable
@@ -29,8 +29,10 @@ def plain_text() -> Iterator[None]:
         yield
 
 
-def _outline(patch: Patch) -> FancyBboxPatch | Rectangle:
+def _outline(patch: Patch) -> Circle | FancyBboxPatch | Rectangle:
     place = ((patch.rect.x, patch.rect.y), patch.rect.width, patch.rect.height)
+    if patch.rounded and math.isclose(*place[1:]):  # a rounded box's corners are not true arcs
+        return Circle((patch.rect.x + place[1] / 2, patch.rect.y + place[1] / 2), place[1] / 2)
     return FancyBboxPatch(*place, f"round,pad=0,rounding_size={place[2] / 2}") if patch.rounded else Rectangle(*place)
 
 

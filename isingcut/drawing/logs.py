@@ -13,7 +13,7 @@ from isingcut.logs.plan import LogPlan, square
 
 SMALLEST, LARGEST, POINTS_FOR_A_BOARD = 150.0, 460.0, 55.0
 BLOCK_CUT, OTHER_CUT, SHORTEST_NUMBERED = 1.8, 0.5, 40  # points
-MOST_ALL_NUMBERED = 60
+MOST_ALL_NUMBERED = 120
 
 
 class LogPainter(Painter[LogPlan]):

@@ -91,7 +91,7 @@ def _profiles(root: Element, notes: list[str]) -> Fields:
         number = (element.get("rest_number") or element.get("number") or "").strip() if kind else ""
         unlimited = not kind and element.get("quantity") is None
         stock.append({
-            "name": f"remnant {number or length}" if kind else f"whole {length}", "length": length, "trim": kerf,
+            "name": f"remnant {number or length}" if kind else str(length), "length": length, "trim": kerf,
             "count": None if unlimited else _number(element, place, "quantity"), "remnant": bool(kind),
             "number": number or None, "material": element.get("material") or None,
         })  # fmt: skip

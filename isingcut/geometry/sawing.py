@@ -1,9 +1,10 @@
 """Cuts in sawing order for rectangles that are placed already."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 
-from isingcut.geometry.layout import Box, Cut
+from isingcut.geometry.layout import Box, Cut, Placement
 from isingcut.geometry.replay import bands, fits_stages
 
 
@@ -36,6 +37,27 @@ def cuts_for(boxes: Sequence[Box], whole: Box, kerf: Decimal, first_axis: int) -
                 pieces.append((band, piece, 1 - axis, len(groups) == 1))
         waiting += reversed(pieces)
     return cuts
+
+
+def pushed_together(parts: Sequence[Placement], first_axis: int, kerf: Decimal, margin: Decimal) -> list[Placement]:
+    """Guillotine parts with no gaps between their bands, the broadest first, so that waste gathers at the far side."""
+    by_box = {placed.box: placed for placed in parts}
+
+    def pushed(boxes: Sequence[Box], axis: int) -> tuple[list[Decimal], list[Placement]]:
+        if len(boxes) == 1:
+            alone = replace(by_box[boxes[0]], x=margin, y=margin)
+            return [alone.width, alone.height], [alone]
+        blocks = [pushed(band, 1 - axis) for band in bands(boxes, axis, kerf)]
+        blocks.sort(key=lambda block: (-block[0][1 - axis], -block[0][axis], block[1]))
+        size, row = [blocks[0][0][1 - axis]] * 2, list[Placement]()
+        size[axis] = -kerf
+        for own, inside in blocks:
+            shift = size[axis] + kerf
+            row += [replace(p, y=p.y + shift) if axis else replace(p, x=p.x + shift) for p in inside]
+            size[axis] = shift + own[axis]
+        return size, row
+
+    return pushed(list(by_box), first_axis)[1]
 
 
 def fewest_cuts(

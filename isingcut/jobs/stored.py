@@ -27,6 +27,7 @@ class ListedPatterns:
         self.labels = [spin.label for spin in spins]
         self._runs = {index: self._run(spin.about) for index, spin in enumerate(spins) if spin.role == "pattern"}
         self._fixed = sum(map(self._run, fixed), Counter[Column]())
+        self._alone = {one.items[0]: one for about in fixed if not about["copies"] for one in self._run(about)}
 
     def _run(self, pattern: About) -> Solution:
         return Counter({self._share.column_from(pattern): int(pattern["copies"])})
@@ -40,7 +41,7 @@ class ListedPatterns:
             solution.update(self._runs.get(spin, ()))
         for item, count in enumerate(self._share.order.missing(solution).tolist()):
             if count > 0:
-                solution[self._share.singles.column(item)] += count
+                solution[self._alone.get(item) or self._share.singles.column(item)] += count
         return solution
 
     def judge(self, rows: Rows) -> Verdict:

@@ -9,9 +9,8 @@ import numpy as np
 from isingcut.errors import InputError
 from isingcut.geometry.layout import Layout, Placement, merged
 from isingcut.geometry.lengths import LARGEST_WHOLE, TOO_MANY_DIGITS, Scale
-from isingcut.geometry.sawing import fewest_cuts
-from isingcut.jobs.rectangle_plan import outline
 from isingcut.prints.instance import PrintInstance
+from isingcut.prints.plan import tidy_layout
 from isingcut.prints.trees import ANY_AXIS, FIELDS, FIRST, GONE, NO_LIMIT, TOKEN, WIDTH, Shop, close_up, measure
 from isingcut.search.columns import Ints
 
@@ -117,13 +116,10 @@ class Job:
                 part = job.parts[token >> 1]
                 parts.append(Placement(part.name, *map(self.scale.decimal, corner), *part.sizes[token & 1]))
                 continue
-            # The broader child first, so that the waste gathers at the far side.
-            axis, beyond = -1 - token, list(corner)
-            one, other = sorted((node - 1, nodes[node - 1][FIRST] - 1), key=lambda n: -nodes[n][WIDTH + 1 - axis])
-            beyond[axis] += nodes[one][WIDTH + axis]
-            waiting += [(other, beyond), (one, corner)]
-        cuts = fewest_cuts([placed.box for placed in parts], outline(stock), job.kerf, job.first_axes, job.stages)
-        return Layout(stock.name, run, tuple(sorted(parts, key=lambda p: (p.y, p.x))), tuple(cuts or ()))
+            axis, other, beyond = -1 - token, nodes[node - 1][FIRST] - 1, list(corner)
+            beyond[axis] += nodes[other][WIDTH + axis]
+            waiting += [(node - 1, beyond), (other, corner)]
+        return tidy_layout(job, stock, run, parts)
 
     def layouts(self, runs: Runs) -> tuple[Layout, ...]:
         return merged(self.layout(gang, run) for gang, run in runs.most_common())

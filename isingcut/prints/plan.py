@@ -1,14 +1,30 @@
 """A plan for a print job."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from isingcut.errors import PlanError
+from isingcut.geometry.layout import Layout, Placement
 from isingcut.geometry.lengths import plain
+from isingcut.geometry.replay import fits_stages
+from isingcut.geometry.sawing import cuts_for, pushed_together
 from isingcut.jobs.plan import counted, total_cost
-from isingcut.jobs.rectangle_plan import RectanglePlan
+from isingcut.jobs.rectangle_plan import RectanglePlan, outline
+from isingcut.jobs.rectangles import Stock
 from isingcut.prints.instance import PrintInstance
+
+
+def tidy_layout(job: PrintInstance, stock: Stock, run: int, parts: Sequence[Placement]) -> Layout:
+    """With the images pushed together, and the first cuts whichever way takes fewer."""
+    boxes, found = [placed.box for placed in parts], []
+    for axis in job.first_axes:
+        if job.stages is None or fits_stages(boxes, axis, job.kerf, job.stages):
+            own = pushed_together(parts, axis, job.kerf, stock.trim)
+            cuts = cuts_for([placed.box for placed in own], outline(stock), job.kerf, axis)
+            found.append(Layout(stock.name, run, tuple(own), tuple(cuts or ())))
+    return min(found, key=lambda layout: len(layout.cuts))
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,11 +15,10 @@ from ortools.sat.python import cp_model
 from isingcut.errors import NoPlanError, TooLargeError
 from isingcut.geometry.layout import Layout, Placement
 from isingcut.geometry.lengths import Scale
-from isingcut.geometry.sawing import fewest_cuts
 from isingcut.jobs.exact import Limits, Reference, solve_exactly
-from isingcut.jobs.rectangle_plan import outline
 from isingcut.jobs.rectangles import Part, Stock
 from isingcut.prints.instance import PrintInstance
+from isingcut.prints.plan import tidy_layout
 
 MOST_PAIRS = 3_000_000
 Counts = tuple[int, ...]
@@ -108,15 +107,11 @@ def print_reference(job: PrintInstance, limits: Limits) -> Reference:
             model.add(sheets <= stock.count)
 
     def read(solver: cp_model.CpSolver) -> tuple[Layout, ...]:
-        found = []
-        for (stock, _, block), run in zip(listed, map(solver.value, runs), strict=True):
-            if run:
-                parts = tuple(block.placed(stock.trim, stock.trim, job.kerf))
-                cuts = fewest_cuts(
-                    [placed.box for placed in parts], outline(stock), job.kerf, job.first_axes, job.stages
-                )
-                found.append(Layout(stock.name, run, parts, tuple(cuts or ())))
-        return tuple(found)
+        return tuple(
+            tidy_layout(job, stock, run, list(block.placed(stock.trim, stock.trim, job.kerf)))
+            for (stock, _, block), run in zip(listed, map(solver.value, runs), strict=True)
+            if run
+        )
 
     goals = [(cost, money), (total(printed) - job.num_parts, Scale.coarsest([1]))]
     return solve_exactly(job, model, goals, read, limits)

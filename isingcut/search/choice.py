@@ -86,7 +86,7 @@ class Choice(Generic[PlanT]):
         seated, counts = with_stock_seats(pool.take(useful), self.order.demand, dict(self.order.limits))
         spins, starts, seats = some_seatings(seated, counts, kept, self.options.max_spins, random)
         self._set_spins(useful[spins], np.ones_like(spins), self.order.demand, starts, seats)
-        self.selection = replace(self.selection, num_seats=int(counts.sum()))
+        self.selection: Selection = replace(self.selection, num_seats=int(counts.sum()))
         self.order = replace(self.order, limits={})  # their seats hold them
 
     def _lay_out_all(self) -> None:
@@ -198,6 +198,12 @@ class Choice(Generic[PlanT]):
             )
         ]
         return [*described, *self._slack.values()]
+
+    @property
+    def fixed(self) -> list[Mapping[str, Any]]:
+        """For a model's file: with no copies, how each part is cut if no pattern holds it."""
+        alone = self.baseline.column[~self.baseline.left_out].tolist()
+        return [{**self.edges.about(self.pool.column(index)), "copies": 0} for index in alone]
 
     def _shared_seats(self, states: States) -> Breaks:
         return self._shared(np.ascontiguousarray(states.of(self.pattern_labels)))

@@ -53,7 +53,7 @@ def seat(starts: Ints, items: Ints, copies: Ints, seats_of: Ints, columns: Ints,
 
 
 def with_stock_seats(pool: Pool, demand: Ints, scarce: dict[int, int]) -> tuple[Pool, Ints]:
-    """Each scarce stock, of which there are so many, as one more item of its columns, so that rivals for it conflict."""
+    """Each scarce stock, with its count, as one more item of its columns, so that rivals for it conflict."""
     stocks = sorted(scarce)
     on = np.isin(pool.stocks, stocks)
     items = np.insert(pool.items, pool.starts[1:][on], len(demand) + np.searchsorted(stocks, pool.stocks[on]))

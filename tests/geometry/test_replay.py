@@ -62,5 +62,5 @@ def test_a_third_stage_is_not_passed_off_as_two():
 
 
 def test_a_false_bound_is_refused(plan):
-    with pytest.raises(PlanError, match="not a lower bound"):
+    with pytest.raises(PlanError, match="not a bound"):
         replace(plan, bound=plan.value + 1)

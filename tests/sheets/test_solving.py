@@ -157,7 +157,7 @@ def test_a_price_on_layouts_buys_fewer_of_them():
 
 def test_a_price_on_cuts_buys_fewer_of_them():
     free, dear = (
-        isingcut.solve(drawn_job(20, 2, height=10, objective="cost", cut_cost=price), seed=0) for price in (0.01, 500)
+        isingcut.solve(drawn_job(12, 4, height=10, objective="cost", cut_cost=price), seed=0) for price in (0.01, 500)
     )
     assert dear.num_cuts < free.num_cuts and dear.stock_used > free.stock_used
 
