@@ -1,17 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# uv is four times quicker. pip takes over where uv cannot reach the packages.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/python -m pip install --quiet $(1)
+# Without bytecode, every start would compile the libraries again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-rl lint bench
 
 # The demo needs only the core, so it does not wait for the development tools.
 .venv/core: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable .
-	$(BIN)/python -m compileall -q isingcut
+	-$(BIN)/python -m pip install --quiet uv
+	$(call install,--editable .)
 	touch $@
 
 .venv/dev: .venv/core
-	$(BIN)/python -m pip install --quiet --editable ".[dev,leap,dask,gym]"
+	$(call install,--editable ".[dev,leap,dask,gym]")
 	touch $@
 
 demo: .venv/core
@@ -24,10 +28,16 @@ lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 test: lint
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# The tests that need PyTorch. The version is that of the CPU build which CI has.
+TORCH ?= torch==2.13.0
+test-rl: .venv/dev
+	$(BIN)/python -m pip install --quiet --no-compile "$(TORCH)"
+	ISINGCUT_TORCH=1 $(BIN)/pytest tests/gym/test_agents.py
 
 bench: .venv/dev
 	$(BIN)/python -m isingcut.bench --out out/bench
