@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+EXTRAS := dev,leap,dask,gym
 # uv is four times quicker. pip takes over where uv cannot reach the packages.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/python -m pip install --quiet $(1)
 # Without bytecode, every start would compile the libraries again.
@@ -15,7 +16,7 @@ unexport PYTHONDONTWRITEBYTECODE
 	touch $@
 
 .venv/dev: .venv/core
-	$(call install,--editable ".[dev,leap,dask,gym]")
+	$(call install,--editable ".[$(EXTRAS)]")
 	touch $@
 
 demo: .venv/core

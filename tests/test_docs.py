@@ -1,19 +1,34 @@
 """The notebooks and the examples in the docs run."""
 
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 
 import nbclient
 import nbformat
 import pytest
+from typer.testing import CliRunner
 
+from isingcut.bench import command as bench
+from isingcut.cli import charts, commands, learning, research  # noqa: F401 (they register their commands)
+from isingcut.cli.shared import app
 from tests.support import EXAMPLES, ROOT
 
-PAGES = [
-    page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))] if "```python" in page.read_text()
-]
+EVERY_PAGE = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMMAND = re.compile(r"^    (?:isingcut|python -m isingcut\.(bench))\b(.*)$", re.MULTILINE)
+PAGES = [page for page in EVERY_PAGE if "```python" in page.read_text()]
+# Added to a command, so that it does a little of the same work.
+BRIEFLY = {
+    "solve": "--time-limit 0.3",
+    "chart": "--time-limit 0.1",
+    "train": "--episodes 2",
+    "evaluate": "--batches 1 --time-limit 0.1",
+    "embed": "--max-spins 20",
+    "bench": "--trials 2 --instances 1 --backend replica --formulation paper",
+}
 
 
 @pytest.mark.parametrize("notebook", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
@@ -33,3 +48,17 @@ def test_a_pages_python_runs(page, leap, tmp_path):
     script = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in EVERY_PAGE if COMMAND.search(page.read_text())], ids=lambda path: path.stem
+)
+def test_a_pages_commands_run(page, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    for is_bench, line in COMMAND.findall(page.read_text()):
+        words = shlex.split(line, comments=True)
+        words += BRIEFLY.get(is_bench or words[0], "").split()
+        done = CliRunner().invoke(bench.app if is_bench else app, words, catch_exceptions=False)
+        assert done.exit_code == 0, done.output
+        assert all((tmp_path / name).stat().st_size for flag, name in pairwise(words) if flag in ("--out", "--curves"))

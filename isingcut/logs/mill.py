@@ -23,7 +23,7 @@ from isingcut.search.columns import Floats, Ints
 METHOD, LP_METHOD = "dynamic programming", "LP over layouts from dynamic programming"
 FEW_BOARDS = 60  # in such a log, the paper's layouts may beat the corners
 SMALL_GRID, MAIN_CUTS_WITHIN = 250, 0.3  # of the radius, on larger grids
-TRIES, PASSES, PRICING_TRIES = 60, 12, 25
+TRIES, PASSES, PASSES_IN_ALL, PRICING_TRIES = 60, 4, 160, 25
 QUICK_PRICINGS, FULL_PRICINGS, NOISY_PRICINGS, SMOOTHING, CLOSE_ENOUGH = 40, 30, 24, 0.5, 1e-4
 BLENDS, SMALL_ORDER = 40, 50  # blends at each pricing; logs, for each kind of log and of board
 Saw = Callable[[int, Floats], Sawing]
@@ -84,7 +84,8 @@ class Mill:
         return self._blocks(log, values, self._shares.setdefault(log, np.full(self._cuts, 0.2)), tries)
 
     def _restarted(self, log: int, values: Floats) -> Sawing:
-        shares = np.random.default_rng([self.run.seed, self.rounds, log]).uniform(0, 0.5, self._cuts)
+        random = np.random.default_rng([self.run.seed, self.rounds, log])
+        shares = random.uniform(0, 0.5, random.integers(self._cuts) + 1)
         return self._blocks(log, values, shares, 3 * TRIES)
 
     def _seeded(self, log: int, values: Floats) -> Sawing:
@@ -128,8 +129,8 @@ class Mill:
             self._keep_best(self._pass(self._cornered, values))
             yield
             logs = [log for log in logs if len(self._best[log].boards) <= FEW_BOARDS]
-        moving = partial(self._turned, TRIES)
-        for saw in (moving, self._seeded, *(moving, self._restarted) * (PASSES // 2)) if self._cuts else ():
+        moving, passes = partial(self._turned, TRIES), max(PASSES, PASSES_IN_ALL // max(4, len(logs)))
+        for saw in (moving, self._seeded, *(moving, self._restarted, self._restarted) * passes) if self._cuts else ():
             self._keep_best(self._pass(saw, values, logs))
             yield
 

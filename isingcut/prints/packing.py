@@ -76,5 +76,8 @@ def first_plans(job: Job) -> Iterator[Runs]:
     """They meet the demand, but need not keep to the stock or to the cap on layouts."""
     for key in (job.areas, job.demand):
         yield long_enough(one_of_each(job, np.argsort(-key, kind="stable")), job.demand)
-    if np.minimum(job.demand, job.sheet_areas.max() / job.areas).clip(0, MOST_ON_A_LAYOUT).sum() < 50 * MOST_ON_A_LAYOUT:
+    if (
+        np.minimum(job.demand, job.sheet_areas.max() / job.areas).clip(0, MOST_ON_A_LAYOUT).sum()
+        < 50 * MOST_ON_A_LAYOUT
+    ):
         yield grids(job, job.demand)
