@@ -169,5 +169,6 @@ def ground_state(bqm):
         energy.append(round(bias * scale) * both)
     model.minimize(sum(energy))
     solver.parameters.num_workers, solver.parameters.optimize_with_core = 1, True
+    solver.parameters.catch_sigint_signal = False  # or it leaves Ctrl-C fatal for every later test
     assert solver.solve(model) == cp_model.OPTIMAL
     return {label: solver.value(spin) for label, spin in spins.items()}
