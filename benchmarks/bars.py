@@ -74,10 +74,8 @@ def scale(seconds: float = 10) -> None:
             {"length": length, "quantity": count}
             for length, count in zip(lengths.tolist(), counts.tolist(), strict=True)
         ]
-        job, started = (
-            isingcut.Instance(kind="bars", kerf=3, stock=[{"length": 6000}], parts=parts),
-            time.perf_counter(),
-        )
+        job = isingcut.Instance(kind="bars", kerf=3, stock=[{"length": 6000}], parts=parts)
+        started = time.perf_counter()
         plan = isingcut.solve(job, seconds, seed=0)
         took = time.perf_counter() - started
         rows.append(

@@ -14,10 +14,8 @@ def row(objective: str, method: str, limited_seconds: float) -> list[object]:
     job, (name, form) = isingcut.load(data() / "tables" / "pine-logs.json", objective=objective), FIGURES[objective]
     cells, longest = [], 0.0
     for limit in (*range(7), None) if method == "dynamic" else range(7):
-        started, seconds = (
-            time.perf_counter(),
-            limited_seconds if method == "dynamic" and limit is not None else SECONDS,
-        )
+        started = time.perf_counter()
+        seconds = limited_seconds if method == "dynamic" and limit is not None else SECONDS
         plan = isingcut.solve(job.replace(block_cuts=limit), seconds, method=method, seed=0)
         longest = max(longest, time.perf_counter() - started)
         cells.append(format(float(checked(plan)[name]), form))

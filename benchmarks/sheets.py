@@ -63,10 +63,8 @@ def baselines(options: dict[str, Any], figure: str) -> list[int]:
 
 
 def rolls(seconds: float = 4) -> None:
-    ours, known = (
-        total(each_on_one_core(partial(solved, options=ROLL, seconds=seconds), ALL)),
-        reference_values().values(),
-    )
+    ours = total(each_on_one_core(partial(solved, options=ROLL, seconds=seconds), ALL))
+    known = reference_values().values()
     row = [ours[name] for name in ("cuts", "bound", "optimal", "late")]
     listed = [sum(entry[name] for entry in known) for name in ("roll_cuts_found", "roll_cuts_bound")]
     headings = [

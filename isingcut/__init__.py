@@ -53,7 +53,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("sheets", "bars", "prints", "logs"):
+    if name in ("sheets", "bars", "prints", "logs", "gym"):
         return import_module(f"isingcut.{name}")
     for home, names in _HOMES.items():
         if name in names:

@@ -20,6 +20,10 @@ class TooLargeError(InputError):
     """The model would need more memory than the cap allows."""
 
 
+class MissingExtraError(InputError, ImportError):
+    """An optional library is not installed."""
+
+
 class PlanError(InputError):
     """A plan cannot be sawn as written, or does not deliver its job."""
 
@@ -51,7 +55,7 @@ def missing_extra(extra: str, needed_by: str) -> Iterator[None]:
     try:
         yield
     except ImportError as failure:
-        raise InputError(
+        raise MissingExtraError(
             f"{needed_by} needs {failure.name or 'a library'}, which comes with the extra {extra}: "
             f'install it with pip install ".[{extra}]" in isingcut\'s folder'
         ) from None

@@ -177,10 +177,8 @@ def evolve(job: Job, run: Run) -> Solution:
     greedy, items = first_fit_decreasing(job, Counter()), np.repeat(np.arange(len(job.demand)), job.demand)
     in_greedy, containers, in_store = Counter(column.stock for column in greedy.elements()), [], 0
     for index in np.argsort(job.rooms, kind="stable").tolist():
-        stock, enough = (
-            job.instance.stock[index],
-            max(in_greedy[index], _next_fit_count(job.sizes[items], job.rooms[index])),
-        )
+        stock = job.instance.stock[index]
+        enough = max(in_greedy[index], _next_fit_count(job.sizes[items], job.rooms[index]))
         containers += [index] * (enough if stock.count is None else min(stock.count, enough))
         in_store += (not stock.remnant) * (enough if stock.count is None else stock.count)
     whole = np.array([not job.instance.stock[index].remnant for index in containers], np.int64)
@@ -189,19 +187,15 @@ def evolve(job: Job, run: Run) -> Solution:
     # 3.1 and 3.2. Pieces that the greedy start has no room for stay where chance puts them.
     random = np.random.default_rng(run.seed)
     population = random.integers(len(containers), size=(POPULATION * (1 + CHILDREN), total))
-    next_piece, next_container = (
-        (np.cumsum(job.demand) - job.demand).tolist(),
-        {s: containers.index(s) for s in in_greedy},
-    )
+    next_piece = (np.cumsum(job.demand) - job.demand).tolist()
+    next_container = {s: containers.index(s) for s in in_greedy}
     for column in greedy.elements():
         for item in column.items:
             population[RANDOM_STARTS, next_piece[item]] = next_container[column.stock]
             next_piece[item] += 1
         next_container[column.stock] += 1
-    best, settings = (
-        np.zeros(total, np.int64),
-        (int(min(run.max_rounds, 2**62)), random_state(run.seed), run.clock.flag),
-    )
+    best = np.zeros(total, np.int64)
+    settings = (int(min(run.max_rounds, 2**62)), random_state(run.seed), run.clock.flag)
     if not any(run_in_threads([lambda: _evolve(shop, population, best, *settings)], run.clock, 1, grace=math.inf)):
         return greedy
     held = defaultdict[int, list[int]](list)

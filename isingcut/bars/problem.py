@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +11,7 @@ from isingcut.bars.enumeration import every_pattern
 from isingcut.bars.first_fit import first_fit_decreasing
 from isingcut.bars.instance import BarInstance
 from isingcut.bars.job import Job
+from isingcut.bars.merging import Merger
 from isingcut.bars.plan import bar_layout
 from isingcut.bars.pricing import BarPricer
 from isingcut.errors import TooLargeError
@@ -19,7 +19,6 @@ from isingcut.geometry.layout import MOST_PARTS_IN_LAYOUT, Layout
 from isingcut.qubo.encoding import About
 from isingcut.search.backtracking import Backtracker
 from isingcut.search.bounds import least_total, room_shares
-from isingcut.search.closing import fewer_layouts
 from isingcut.search.columns import Column, Cost, Floats, Pool
 from isingcut.search.master import Pricer, Prices, rounded_up
 from isingcut.search.order import Solution
@@ -28,7 +27,6 @@ from isingcut.search.problem import Offer, Visit
 MOST_LISTED, MOST_LP_ROWS = 30_000, 1500
 FREED, NOISY_PRICINGS, NOISE = (12, 36), 5, 0.04
 NODES_A_ROUND, MOST_BACKTRACKING_ROWS = 40, 500
-MOST_MERGED, MOST_MERGING_PATTERNS = 7, 150
 BAR_IN_SELECTION, SCRAP_IN_SELECTION = 32.0, 8.0  # the dearest bar, and the longest scrap
 
 
@@ -38,7 +36,7 @@ class BarProblem:
         self.instance, self.order, self.scales, self._most_lp_rows = instance, job.order, job.scales, most_lp_rows
         self.bulk: Floats = job.sizes.astype(np.float64)
         self._pricer, self._backtrackers = BarPricer(job), dict[tuple[int, int], Backtracker]()
-        self._tried = set[frozenset[tuple[Column, int]]]()
+        self._merger = Merger(job)
         if (most := int(np.minimum(job.demand, job.rooms.max() // job.sizes).max())) > MOST_PARTS_IN_LAYOUT:
             raise TooLargeError(f"one bar would hold {most:,} parts, over the limit of {MOST_PARTS_IN_LAYOUT:,}")
 
@@ -124,7 +122,7 @@ class BarProblem:
 
     def offer(self, visit: Visit) -> Offer:
         if visit.settled or (self.order.setup and visit.lane):
-            return self._merged(visit)
+            return self._merger.offer(visit)
         if better := self._backtracked(visit):
             return Offer(visit.solution, answer=better, method="LP dive with backtracking")
         job, random = self.job, visit.random
@@ -139,12 +137,8 @@ class BarProblem:
             worth = visit.prices.rows * weights[0]
         room, gone = self.order.room(visit.solution - freed), np.zeros(len(job.rooms))
         gone[[stock for stock, count in room.items() if count <= 0]] = -np.inf
-        found = [
-            self._pricer.cheapest(
-                Prices(weights, worth * random.normal(1, NOISE, len(worth)), gone), left, math.inf, most
-            )
-            for most in [max(1, visit.spins // NOISY_PRICINGS)] * NOISY_PRICINGS
-        ]
+        noisy = (Prices(weights, worth * random.normal(1, NOISE, len(worth)), gone) for _ in range(NOISY_PRICINGS))
+        found = (self._pricer.cheapest(own, left, math.inf, max(1, visit.spins // NOISY_PRICINGS)) for own in noisy)
         pool = Pool.of(list(dict.fromkeys(column for priced in found for column in priced.columns)))
         return Offer(freed, pool.take(np.argsort(pool.costs @ weights - pool.sums(worth), kind="stable")), ranked=True)
 
@@ -163,47 +157,6 @@ class BarProblem:
                 order, part, self._pricer, start, prices, visit.clock, seed
             )
         return self._backtrackers[visit.lane, part].search(visit.solution, NODES_A_ROUND)
-
-    def _merged(self, visit: Visit) -> Offer:
-        """Fewer layouts for the parts of a few that have parts in common, all their copies included."""
-        columns = list(visit.solution)
-        group, job = [columns.pop(int(visit.random.integers(len(columns))))] if columns else [], self.job
-        best: tuple[Solution, Pool] | None = None
-        while columns and len(group) < MOST_MERGED + (len(job.demand) <= MOST_MERGED) * len(visit.solution):
-            held = {item for column in group for item in column.items}
-            strangeness = [len(set(column.items) - held) for column in columns] + visit.random.random(
-                len(columns)
-            ) * 1.5
-            group.append(columns.pop(int(np.argmin(strangeness))))
-            freed = Counter({column: visit.solution[column] for column in group})
-            if (pool := self._merging_pool(freed, visit.solution)) is None:
-                break
-            best = freed, pool
-        if (
-            best is None
-            or (key := frozenset(best[0].items())) in self._tried
-            or max(best[0].values()) < 2 > len(best[1])
-        ):
-            return Offer(Counter())
-        freed, pool = best
-        own = replace(
-            self.order, demand=job.demand - self.order.missing(freed), limits=self.order.room(visit.solution - freed)
-        )
-        answer = fewer_layouts(own, pool, freed, visit.clock)
-        if answer is None:
-            self._tried.add(key)
-        return Offer(freed, answer=answer, method="exact solver (HiGHS)")
-
-    def _merging_pool(self, freed: Solution, solution: Solution) -> Pool | None:
-        """The patterns that leave no more to spare than all the freed bars do together, or than setups pay for."""
-        job, room = self.job, self.order.room(solution - freed)
-        left = job.demand - self.order.missing(freed)
-        spare = sum(count * job.spare(column.stock, column.items) for column, count in freed.items())
-        spare = min(2**60, spare + self.order.setup * (len(freed) - 1) * self._longest // max(1, *job.prices))
-        stocks = {column.stock for column in freed} | {
-            s for s in range(len(job.rooms)) if s not in room and job.rooms[s]
-        }
-        return every_pattern(job, MOST_MERGING_PATTERNS, left, dict.fromkeys(sorted(stocks), spare))
 
     def slack(self, column: Column) -> float:
         return self.job.spare(column.stock, column.items) / self._longest

@@ -49,10 +49,8 @@ def overview(plan: Plan) -> Scene:
     for row in rows:
         left, height, y = MARGIN, max(cell[3] for cell in row), y + GAP / 2
         for panel, scale, across, down in row:
-            top, caption = (
-                y + LINE + height - down,
-                shortened(painter.caption(panel), 9, across + GAP - 4 if len(row) > 1 else room),
-            )
+            top = y + LINE + height - down
+            caption = shortened(painter.caption(panel), 9, across + GAP - 4 if len(row) > 1 else room)
             scene.shapes += [Text(left, top - LINE / 2 - 2, caption, 9), *painter.paint(panel, left, top, scale)]
             left += across + GAP
         y += LINE + height + GAP / 2

@@ -141,22 +141,17 @@ class Painter(ABC, Generic[P]):
         texts, badges = list[Shape](), Badges()
 
         def write(place: Rect, name: str, size: str, number: str, colour: str) -> str:
-            lines, room = (
-                label(place, name, size, number, colour)
-                if min(place.width, place.height) > SMALLEST_LABELLED
-                else ([], None)
-            )
+            if min(place.width, place.height) < SMALLEST_LABELLED:
+                return ""
+            lines, room = label(place, name, size, number, colour)
             texts.extend(lines)
             if room:
                 badges.avoid(room)
             return "".join(line.text for line in lines)
 
         for placed in panel.parts:
-            number, size, place = (
-                self.parts[placed.name][0],
-                self.size_text(placed.width, placed.height),
-                rect(self.box_of(placed)),
-            )
+            number, size = self.parts[placed.name][0], self.size_text(placed.width, placed.height)
+            place = rect(self.box_of(placed))
             patches.append(Patch(place, _colour(number), tooltip=f"#{number} {placed.name}, {size}"))
             if f"#{number}" in write(place, placed.name, f"{size} {self.mark(placed)}".strip(), f"#{number}", INK):
                 self.abbreviated.add(placed.name)

@@ -51,10 +51,8 @@ def plan_dxf(plan: Plan) -> bytes:
         panels, layout = list(stretches), plan.layouts[number - 1]
         (left, right), (bottom, _) = panels[0].frame
         top = panels[-1].frame[1][1]
-        whole, heading = (
-            replace(panels[0], frame=((left, right), (bottom, top))),
-            min((right - left) / 10, top - bottom),
-        )
+        whole = replace(panels[0], frame=((left, right), (bottom, top)))
+        heading = min((right - left) / 10, top - bottom)
         shift[0] -= left
         if painter.is_round:
             space.add_circle(point(Decimal(0), Decimal(0)), float(right), dxfattribs={"layer": "STOCK"})

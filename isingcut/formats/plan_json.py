@@ -50,11 +50,11 @@ class _Layout(_Open):
     stock: Text
     count: Quantity
     parts: tuple[_Placement, ...]
-    cuts: tuple[_Cut, ...] | None = None
+    cuts: tuple[_Cut, ...] = ()
     block_cuts: Count | None = None
 
     def layout(self) -> Layout:
-        cuts = tuple(Cut(**dict(cut)) for cut in self.cuts or ())
+        cuts = tuple(Cut(**dict(cut)) for cut in self.cuts)
         return Layout(self.stock, self.count, tuple(Placement(**dict(p)) for p in self.parts), cuts, self.block_cuts)
 
 
@@ -72,10 +72,10 @@ class _Bar(_Open):
     stock: Text
     count: Quantity
     parts: tuple[_Piece, ...]
-    cuts: tuple[_BarCut, ...] | None = None
+    cuts: tuple[_BarCut, ...] = ()
 
     def layout(self) -> Layout:
-        cuts = tuple(Cut("x", cut.at, Decimal(0), Decimal(0)) for cut in self.cuts or ())
+        cuts = tuple(Cut("x", cut.at, Decimal(0), Decimal(0)) for cut in self.cuts)
         return Layout(self.stock, self.count, tuple(Piece.at(**dict(piece)) for piece in self.parts), cuts)
 
 
@@ -112,14 +112,10 @@ def _layout_document(layout: Layout, kind: str) -> dict[str, Any]:
     if kind == "bars":
         pieces = [{"name": piece.name, "x": piece.x, "length": piece.width} for piece in layout.parts]
         return head | {"parts": pieces, "cuts": [{"axis": cut.axis, "at": cut.at} for cut in layout.cuts]}
-    return (
-        head
-        | ({} if layout.block_cuts is None else {"block_cuts": layout.block_cuts})
-        | {
-            "parts": [{"name": p.name, "x": p.x, "y": p.y, "width": p.width, "height": p.height} for p in layout.parts],
-            "cuts": [{"axis": cut.axis, "at": cut.at, "from": cut.start, "to": cut.end} for cut in layout.cuts],
-        }
-    )
+    parts = [{"name": p.name, "x": p.x, "y": p.y, "width": p.width, "height": p.height} for p in layout.parts]
+    cuts = [{"axis": cut.axis, "at": cut.at, "from": cut.start, "to": cut.end} for cut in layout.cuts]
+    blocks = {} if layout.block_cuts is None else {"block_cuts": layout.block_cuts}
+    return head | blocks | {"parts": parts, "cuts": cuts}
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
@@ -162,9 +158,7 @@ def _plan(document: dict[str, Any], instance: Instance | None) -> Plan:
     if job is None:
         raise InputError("the plan does not hold its job: give it with --job")
     stored, own_class = (_BarPlan if job.kind == "bars" else _Plan)(**document), class_of(job.kind, "Plan")
-    layouts = tuple(
-        one.layout() if one.cuts is not None else own_class._with_cuts(job, one.layout()) for one in stored.layouts
-    )
+    layouts = tuple(one.layout() if one.cuts else own_class._with_cuts(job, one.layout()) for one in stored.layouts)
     # Bounds speak of the job that they were computed for.
     bounds = (stored.summary.bound, stored.summary.tie_bound) if job == own_job else (None, None)
     marks = {"free_form": True} if stored.summary.free_form and job.kind == "sheets" else {}

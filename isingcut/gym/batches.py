@@ -52,10 +52,8 @@ def generated(random: np.random.Generator) -> Batch:
         return [(width, height) for width, height in random.integers(*sides, (count, 2), endpoint=True).tolist()]
 
     while True:
-        stocks, products = (
-            sizes(STOCKS, STOCK_SIDES),
-            sizes(int(random.integers(*PRODUCTS, endpoint=True)), PRODUCT_SIDES),
-        )
+        stocks = sizes(STOCKS, STOCK_SIDES)
+        products = sizes(int(random.integers(*PRODUCTS, endpoint=True)), PRODUCT_SIDES)
         if _fits_on_shelves(stocks, products):
             return Batch(stocks, dict(Counter(products)))
 

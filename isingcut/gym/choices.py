@@ -32,9 +32,8 @@ class Choices:
         self._facts[len(grids) :], self._tallest[len(grids) :] = 0, 0
         self._areas = self._facts[:, 0] * self._facts[:, 1]
         self._order = np.lexsort((self._areas, self._facts[:, 2] == self._areas, self._areas == 0))
-        listed = np.array(
-            [(*one["size"], one["quantity"]) for one in observation["products"] if one["quantity"]], np.int64
-        ).reshape(-1, 3)
+        left = [(*one["size"], one["quantity"]) for one in observation["products"] if one["quantity"]]
+        listed = np.array(left, np.int64).reshape(-1, 3)
         self.free_share, self.products_left = self._facts[:, 2].sum() / self._areas.sum(), int(listed[:, 2].sum())
         self._products = listed[np.argsort(-listed[:, 0] * listed[:, 1], kind="stable")[: self.fits.shape[1]]]
         self.fits[:] = False
@@ -62,9 +61,7 @@ class Choices:
     def turned_action(self, stock: int, product: int, turned: int) -> Action:
         if not self.fits[stock, product, turned]:
             return no_action()
-        index, size = (
-            int(self._order[stock]),
-            (int(self._products[product, turned]), int(self._products[product, 1 - turned])),
-        )
+        index = int(self._order[stock])
+        size = (int(self._products[product, turned]), int(self._products[product, 1 - turned]))
         xs, ys = Cells(self._grids[index]).places(size)
         return action(index, size, (xs[0], ys[0]))

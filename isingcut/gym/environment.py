@@ -49,11 +49,9 @@ class CuttingStockEnv(gymnasium.Env[Observation, Action]):
         if batch_id is not None:
             self._listed = {str(batch_id): self._named(batch_id)}
         may_turn = instance is not None and all(part.rotate for part in instance.parts)
-        self.rotation, self.render_mode, self._reward = (
-            may_turn if rotation is None else bool(rotation),
-            render_mode,
-            reward,
-        )
+        self.rotation = may_turn if rotation is None else bool(rotation)
+        self.render_mode = render_mode
+        self._reward = reward
         self._max_steps = None if max_steps is None else whole_number("max_steps", max_steps)
 
         largest = Batch([(batches.STOCK_SIDES[1],) * 2] * batches.STOCKS, {(1, 1): batches.PRODUCTS[1]})
@@ -102,10 +100,8 @@ class CuttingStockEnv(gymnasium.Env[Observation, Action]):
             self._grids[index, :width, :height], self._tallest[index, : width + 1] = FREE, height
         self._areas = np.prod(self._batch.stocks, axis=1)
         self._sizes, self._left = np.array(list(self._batch.products)), np.array(list(self._batch.products.values()))
-        self._free, self._steps_left = (
-            self._areas.copy(),
-            self._max_steps or STEPS_FOR_A_PRODUCT * int(self._left.sum()),
-        )
+        self._free = self._areas.copy()
+        self._steps_left = self._max_steps or STEPS_FOR_A_PRODUCT * int(self._left.sum())
         return self._observation(), self._info("")
 
     def _observation(self) -> Observation:

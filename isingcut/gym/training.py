@@ -20,10 +20,8 @@ def train(
     """A new "q-learning" or "actor-critic" agent, trained with its own reward. Other keywords make the environment."""
     if time_limit is None and episodes is None:
         raise InputError("training needs a time_limit or a number of episodes")
-    most, seed = (
-        math.inf if episodes is None else whole_number("episodes", episodes, least=0),
-        whole_number("seed", seed, 0),
-    )
+    most = math.inf if episodes is None else whole_number("episodes", episodes, least=0)
+    seed = whole_number("seed", seed, 0)
     learner = new_agent(agent, seed)
     env = CuttingStockEnv(**dict[str, Any](reward=agent) | environment)
     if env._shape[0] > STOCKS:
@@ -36,9 +34,8 @@ def train(
 
     with Progress(describe, progress) as line, suppress(KeyboardInterrupt):
         while done < most and not clock.is_up():
-            for name, value in learner.learn(
-                env, *env.reset(seed=None if done else FIRST_TRAINING_SEED + seed)
-            ).items():
+            figures = learner.learn(env, *env.reset(seed=None if done else FIRST_TRAINING_SEED + seed))
+            for name, value in figures.items():
                 learner.curves.setdefault(name, []).append(value)
             done += 1
             line.tick()

@@ -44,11 +44,12 @@ def _layout(about: About) -> Layout:
     return Layout(about["stock"], about["copies"], parts, cuts, about.get("block_cuts"))
 
 
-def with_slack(family: str, amount: Linear, most: int, spins: list[Spin]) -> Quadratic:
+def with_slack(family: str, amount: Linear, most: int, spins: list[Spin], weight: float = 1.0) -> Quadratic:
     """Zero where `amount` is from 0 to `most` and the slack, whose spins are added to `spins`, equals it."""
-    slack = {f"slack[{len(spins) + bit}]": weight for bit, weight in enumerate(binary_weights(most))}
-    spins += [Spin(label, "slack", {"limit": family, "weight": weight}) for label, weight in slack.items()]
-    return (amount - Linear(slack)) ** 2
+    slack = {f"slack[{len(spins) + bit}]": size for bit, size in enumerate(binary_weights(most))}
+    spins += [Spin(label, "slack", {"limit": family, "weight": size}) for label, size in slack.items()]
+    excess = amount - Linear(slack)
+    return (weight * excess) * excess
 
 
 class ListedLayouts(ABC):
@@ -82,8 +83,10 @@ class ListedLayouts(ABC):
 
 def sample_within(run: Run, source: Formulated[Plan], step: int) -> Result[Plan]:
     """With the run's backend, and on its clock."""
-    model, settings = Model(source, source.terms), dict(run.parameters)
-    reads = settings.pop("num_reads", run.backend.quick.get("num_reads"))
+    # These models are stiffer than a neighbourhood's, and get a backend's full number of sweeps.
+    quick = {name: value for name, value in run.backend.quick.items() if name != "num_sweeps"}
+    model, settings = Model(source, source.terms), quick | dict(run.parameters)
+    reads = settings.pop("num_reads", None)
     request = backends.Request(
         model.bqm, reads, derived_seed(run.seed, step), run.clock, run.threads, model.beta_range, settings
     )

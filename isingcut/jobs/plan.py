@@ -80,7 +80,7 @@ class Plan:
     @staticmethod
     def _with_cuts(instance: Any, layout: Layout) -> Layout:
         """For a file from another program that lists no cuts, where the kind's format does not ask for them."""
-        raise PlanError("a layout lists no cuts")
+        return layout
 
     def _check_totals(self) -> None:
         for part in self.instance.parts:

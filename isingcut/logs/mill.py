@@ -51,11 +51,9 @@ class Mill:
 
     def _stripes(self, log: int, values: Floats, shares: Floats, tries: int) -> tuple[Dictionary, Ints]:
         yard, run = self.yard, self.run
-        book, stripes, scratch = (
-            dictionary_for(yard, log),
-            stripe_buffer(yard, log),
-            np.empty((2, 2 * yard.halves[log] + 2)),
-        )
+        book = dictionary_for(yard, log)
+        stripes = stripe_buffer(yard, log)
+        scratch = np.empty((2, 2 * yard.halves[log] + 2))
         fill_dictionary(yard, log, values, book)
         state = random_state(run.seed, self.rounds, log)
         count = improve_blocks(yard, log, book, shares, scratch, stripes, tries, state, run.clock.flag)
@@ -80,8 +78,9 @@ class Mill:
         return self._blocks(log, values, np.empty(0), 0)
 
     def _turned(self, tries: int, log: int, values: Floats) -> Sawing:
-        """With the block cuts moved on from where they were."""
-        return self._blocks(log, values, self._shares.setdefault(log, np.full(self._cuts, 0.2)), tries)
+        """With the block cuts moved on from where they were, and one more that at first takes nothing off."""
+        self._shares[log] = np.append(self._shares[log], 0.0)[: self._cuts] if log in self._shares else np.array([0.5])
+        return self._blocks(log, values, self._shares[log], tries)
 
     def _restarted(self, log: int, values: Floats) -> Sawing:
         random = np.random.default_rng([self.run.seed, self.rounds, log])
@@ -130,7 +129,9 @@ class Mill:
             yield
             logs = [log for log in logs if len(self._best[log].boards) <= FEW_BOARDS]
         moving, passes = partial(self._turned, TRIES), max(PASSES, PASSES_IN_ALL // max(4, len(logs)))
-        for saw in (moving, self._seeded, *(moving, self._restarted, self._restarted) * passes) if self._cuts else ():
+        saws: list[Saw] = [moving] * min(self._cuts, USUAL_CUTS)
+        saws += [self._seeded, *(moving, self._restarted, self._restarted) * passes]
+        for saw in saws if self._cuts else ():
             self._keep_best(self._pass(saw, values, logs))
             yield
 

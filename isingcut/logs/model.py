@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, starmap
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from isingcut.qubo.model import NOT_COMPLETE, Formulated
 from isingcut.qubo.terms import Breaks, Term
 from isingcut.search.columns import Ints
 
-MOST_LEVELS, SPINS_FOR_A_BOARD = 24, 12
+MOST_LEVELS = 24
 HOT, COLD = 0.5, 12.0
 
 
@@ -58,9 +58,7 @@ def _levels(job: Job, made: Ints, logs: list[list[int]], known: Sawn) -> tuple[l
     wanted, demand = np.flatnonzero(most).tolist(), job.demand.tolist()
     wood, ordered = sum((made[own] @ job.areas).max() for own in logs), job.areas[wanted] @ job.demand[wanted]
     low = min((Fraction(int(job.made(known)[board]), demand[board]) for board in wanted), default=Fraction(0))
-    top = min(
-        [Fraction(wood / (ordered or 1) + 1e-9), *(Fraction(int(most[board]), demand[board]) for board in wanted)]
-    )
+    top = min([Fraction(wood / (ordered or 1) + 1e-9), *(Fraction(int(most[b]), demand[b]) for b in wanted)])
     levels = {
         Fraction(n, demand[b])
         for b in wanted
@@ -89,10 +87,8 @@ def _demand_terms(
         amount |= {
             label: float(low - high) for label, (low, high) in zip(rungs, pairwise(needs), strict=True) if high > low
         }
-        ((left, right),) = with_slack(
-            sawn.part_names[board], Linear(amount, -needs[0]), int(surplus[board]), spins
-        ).products
-        met[sawn.part_names[board]] = (float(weights[board]) * left) * right
+        name = sawn.part_names[board]
+        met[name] = with_slack(name, Linear(amount, -needs[0]), int(surplus[board]), spins, float(weights[board]))
     ladder = {high: (1 - spin(low)) * spin(high) for low, high in pairwise(rungs)}
     terms = [Term.objective("objective", Linear(steps, -float(levels[0]))), Term("demand_met", "auxiliary", 1.0, met)]
     terms += [Term("levels_in_order", "auxiliary", float(levels[-1]) * (1 + margin), ladder)] * bool(ladder)
@@ -105,18 +101,13 @@ def assignment_model(
     """Over as much of the mill's pool as fits. Also the layout of each of the first spins."""
     job, pool = mill.job, ranked_pool(mill)
     is_demand = job.instance.objective == "demand"
-    room = max_spins - is_demand * (MOST_LEVELS + SPINS_FOR_A_BOARD * len(job.demand))
+    room = max_spins - is_demand * (MOST_LEVELS + int(np.log2(2 + 2 * job.made(mill.sawn)).sum()) + len(job.demand))
     fitting = int(np.searchsorted(np.cumsum([job.counts[one.log] for one in pool]), room, "right"))
     if any(one in mill.sawn for one in pool[fitting:]):
         raise TooLargeError(f"{max_spins:,} spins are too few to give each log a layout: raise max_spins")
     choices = [(one, copy) for one in pool[:fitting] for copy in range(job.counts[one.log])]
-    require_room(
-        "the patterns model",
-        max_spins,
-        len(choices) ** 2 * (len(job.demand) if is_demand else 1),
-        max_memory_gb,
-        "Lower max_spins",
-    )
+    couplings = len(choices) ** 2 * (len(job.demand) if is_demand else 1)
+    require_room("the patterns model", len(choices), couplings, max_memory_gb, "Lower max_spins")
     spins = [layout_spin(f"pattern[{n}]", job.layout(one), log=copy + 1) for n, (one, copy) in enumerate(choices)]
     sawn, logs = SawnLogs(job.instance, spins), defaultdict[tuple[str, int], list[int]](list)
     for index, (one, copy) in enumerate(choices):
@@ -126,23 +117,16 @@ def assignment_model(
         terms, holds, finest = _demand_terms(job, sawn, list(logs.values()), mill.sawn, spins, margin)
         hottest = float(holds.max(initial=finest))
     else:
-        terms, holds = (
-            [Term.objective("objective", Linear(dict(zip(sawn.labels, (-sawn.gains).tolist(), strict=True))))],
-            sawn.gains,
-        )
+        worths = Linear(dict(zip(sawn.labels, (-sawn.gains).tolist(), strict=True)))
+        terms, holds = [Term.objective("objective", worths)], sawn.gains
         hottest = float(holds.max(initial=0)) or 1.0
         finest = hottest / 100
-    # Of two layouts on one log, giving up either one lowers the energy.
-    rivals = {
-        log: Quadratic(
-            tuple(
-                (float(max(holds[a], holds[b]) + margin * finest) * spin(sawn.labels[a]), spin(sawn.labels[b]))
-                for a, b in combinations(own, 2)
-            )
-        )
-        for log, own in logs.items()
-        if len(own) > 1
-    }
+
+    def conflict(one: int, other: int) -> tuple[Linear, Linear]:
+        """Giving up either layout lowers the energy."""
+        return float(max(holds[one], holds[other]) + margin * finest) * spin(sawn.labels[one]), spin(sawn.labels[other])
+
+    rivals = {log: Quadratic(tuple(starmap(conflict, combinations(own, 2)))) for log, own in logs.items() if own[1:]}
     terms += [Term("one_layout_each", "auxiliary", 1.0, rivals)] * bool(rivals)
     note = f"{NOT_COMPLETE} It holds {fitting:,} layout(s) from dynamic programming."
     betas, span = (HOT / hottest, COLD / (margin * finest)), float(holds.sum() + sawn.gains.sum()) + 1
@@ -162,7 +146,9 @@ class AnnealingMill(Mill):
     def work(self) -> None:
         super().work()
         if self.job.logs and not self.run.clock.is_up():
-            source, choices = assignment_model(self, self.run.max_spins or 5000)
+            least = int(self.job.counts[self.job.logs].sum()) + MOST_LEVELS + 20 * len(self.job.demand)
+            spins = self.run.max_spins or max(least, self.run.backend.neighbourhood_spins)
+            source, choices = assignment_model(self, spins)
             result = sample_within(self.run, source, 0)
             for row in result._rows[result.valid].tolist():
                 self.offer(Counter(one for one, on in zip(choices, row, strict=False) if on), self.run.backend.method)

@@ -27,10 +27,8 @@ def log_reference(job: Job, limits: Limits) -> Reference:
     goals = [-total(logs, [round(worth / unit) for worth in worths])]
     if job.instance.objective == "demand":
         grades = max(1, GRADES // int(job.demand.max()))
-        share, unit = (
-            model.new_int_var(0, grades * sum(map(len, (one.boards for one in pool))) * int(job.counts.max()), ""),
-            1 / grades,
-        )
+        share = model.new_int_var(0, grades * sum(map(len, (one.boards for one in pool))) * int(job.counts.max()), "")
+        unit = 1 / grades
         for board, demand in enumerate(job.demand.tolist()):
             if job.allowed[:, board].any():
                 model.add(total(logs, [grades * one.counts[board] for one in pool]) >= demand * share)

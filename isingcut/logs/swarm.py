@@ -69,11 +69,9 @@ def _fly(
     """Equation 4, with neighbours that are drawn anew whenever an iteration brings no gain."""
     particles, iterations = size if cuts else (1, 0)
     places, speeds = np.empty((particles, logs.size, cuts)), np.empty((particles, logs.size, cuts))
-    bests, scores, knows = (
-        np.zeros(places.shape),
-        np.full(particles, -np.inf),
-        np.empty((particles, particles), np.bool_),
-    )
+    bests = np.zeros(places.shape)
+    scores = np.full(particles, -np.inf)
+    knows = np.empty((particles, particles), np.bool_)
     short, greedy, leader, gained = np.empty(demand.size), np.empty((0, 0)), 0, False
     for iteration in range(iterations + 1):
         for one in range(0 if gained else particles):

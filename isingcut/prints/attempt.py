@@ -51,19 +51,15 @@ def walk_over(job: Job, attempt: Attempt, stop: np.ndarray) -> Runs:
     forest.stocks[:] = job.cheapest[random.choice(images, layouts)]
     forest.runs[:] = np.ceil(shares / shares.sum() * paper / EXPECTED_YIELD / shop.prices[forest.stocks])
 
-    gangs, local = (
-        [] if attempt.is_fresh else list(attempt.freed),
-        {image: n for n, image in enumerate(images.tolist())},
-    )
+    gangs = [] if attempt.is_fresh else list(attempt.freed)
+    local = {image: n for n, image in enumerate(images.tolist())}
     for layout, index in enumerate(random.permutation(len(gangs))[:layouts].tolist()):
         gang, nodes = gangs[index], forest.nodes[layout]
         if all(image in local for image in gang.images):
             nodes[: len(gang.tokens), TOKEN] = [t if t < 0 else 2 * local[t >> 1] + (t & 1) for t in gang.tokens]
-            forest.lengths[layout], forest.stocks[layout], forest.runs[layout] = (
-                len(gang.tokens),
-                gang.stock,
-                attempt.freed[gang],
-            )
+            forest.lengths[layout] = len(gang.tokens)
+            forest.stocks[layout] = gang.stock
+            forest.runs[layout] = attempt.freed[gang]
             np.add.at(forest.counts[layout], [local[image] for image in gang.images], 1)
             measure(shop, nodes, len(gang.tokens), gang.stock)
 

@@ -59,10 +59,8 @@ class Job:
         self.shop = Shop(
             sizes, turns, allowed, rooms.clip(1, None), guide, limits, instance.stages or NO_LIMIT, first_axis
         )
-        self.areas, self.sheet_areas = (
-            sizes.prod(axis=1, dtype=np.float64),
-            self.shop.rooms.prod(axis=1, dtype=np.float64),
-        )
+        self.areas = sizes.prod(axis=1, dtype=np.float64)
+        self.sheet_areas = self.shop.rooms.prod(axis=1, dtype=np.float64)
         rates = np.where(allowed, guide / self.sheet_areas, np.inf)
         self.cheapest, self.worth = rates.argmin(axis=1), self.areas * rates.min(axis=1)
 

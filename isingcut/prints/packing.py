@@ -22,9 +22,8 @@ def _first_fit(shop: Shop, images: Ints, stocks: Ints, leaves: int) -> tuple[Int
     for index in range(images.size + 1):
         layout, place = closed, -1
         while index < images.size and layout < opened and place < 0:
-            place = best_place(
-                shop, nodes[layout % MOST_OPEN], lengths[layout], own[layout], images[index], 0.0, state
-            )[1]
+            tree = nodes[layout % MOST_OPEN]
+            _, place = best_place(shop, tree, lengths[layout], own[layout], images[index], 0.0, state)
             layout += place < 0
         while closed < opened and (index == images.size or (place < 0 and opened - closed == MOST_OPEN)):
             for node in range(lengths[closed]):

@@ -94,10 +94,8 @@ def print_reference(job: PrintInstance, limits: Limits) -> Reference:
         printed.append(total([counts[image] * run for (_, counts, _), run in zip(listed, runs, strict=True)]))
         model.add(printed[-1] >= part.quantity)
         model.add_bool_or([switch for (_, counts, _), switch in zip(listed, switches, strict=True) if counts[image]])
-    money, layouts = (
-        Scale.coarsest([job.setup_cost, *(stock.price for stock in job.stock)]),
-        model.new_int_var(1, job.max_layouts or len(listed) + 1, ""),
-    )
+    money = Scale.coarsest([job.setup_cost, *(stock.price for stock in job.stock)])
+    layouts = model.new_int_var(1, job.max_layouts or len(listed) + 1, "")
     model.add(total(switches) == layouts)
     cost = money.whole(job.setup_cost) * layouts
     for stock in job.stock:

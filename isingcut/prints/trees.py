@@ -51,10 +51,8 @@ def measure(shop: Shop, nodes: Ints, length: int, stock: int) -> None:
     for node in range(length):
         token = nodes[node, TOKEN]
         if token >= 0:
-            nodes[node, WIDTH], nodes[node, HEIGHT] = (
-                shop.sizes[token >> 1, token & 1],
-                shop.sizes[token >> 1, ~token & 1],
-            )
+            nodes[node, WIDTH] = shop.sizes[token >> 1, token & 1]
+            nodes[node, HEIGHT] = shop.sizes[token >> 1, ~token & 1]
             nodes[node, FIRST], nodes[node, DEPTH] = node, 0
         else:
             axis, one, other = -1 - token, node - 1, nodes[node - 1, FIRST] - 1

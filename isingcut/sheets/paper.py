@@ -66,10 +66,8 @@ class Spins:
         return {k: spin(f"s[{i}][{j}][{k}]") for k in self.h}
 
     def _family(self, symbol: str, role: str, where: tuple[int, ...], first: int, last: int) -> OneHot:
-        prefix, about = (
-            symbol + "".join(f"[{index}]" for index in where),
-            dict(zip(("sheet", "step"), where, strict=False)),
-        )
+        prefix = symbol + "".join(f"[{index}]" for index in where)
+        about = dict(zip(("sheet", "step"), where, strict=False))
         self.listed += [Spin(f"{prefix}[{value}]", role, about | {"value": value}) for value in range(first, last + 1)]
         return {value: spin(f"{prefix}[{value}]") for value in range(first, last + 1)}
 

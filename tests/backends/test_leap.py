@@ -13,7 +13,7 @@ import pytest
 
 import isingcut
 from isingcut import BackendError, InputError
-from tests.support import EXAMPLES, drawn_job, objective, roll_example, run_cli
+from tests.support import EXAMPLES, drawn_job, example_of, fixed, objective, roll_example, run_cli
 
 
 @pytest.fixture(scope="module")
@@ -99,6 +99,14 @@ def test_the_cap_on_qpu_time_holds_over_a_whole_solve(leap):
     assert plan.origin.details["qpu_seconds"] == pytest.approx(leap.qpu_seconds)
     # A neighbourhood's result decodes into a plan for the whole job.
     assert isingcut.fetch(list(leap.problems)[-1]).best.instance == job
+
+
+@pytest.mark.parametrize("kind", ["bars", "prints", "logs"])
+def test_every_kind_solves_through_the_qpu_and_its_problems_can_be_fetched(leap, kind):
+    job = example_of(kind)
+    plan = fixed(job, 8, backend="dwave")
+    assert 0 < leap.qpu_seconds == pytest.approx(plan.origin.details["qpu_seconds"]) and plan.origin.backend == "dwave"
+    assert isingcut.fetch(list(leap.problems)[-1]).model._source.encoding.job == job
 
 
 def test_a_failure_in_the_middle_of_solve_keeps_the_plan(leap):

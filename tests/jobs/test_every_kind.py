@@ -15,6 +15,7 @@ import pytest
 import isingcut
 from isingcut import InputError, Instance, Model, Plan
 from isingcut.formats.job_json import job_schema
+from isingcut.formats.plan_json import read_plan
 from isingcut.jobs.kinds import KINDS
 from tests.support import FIXTURES, example_of, fixed, objective
 
@@ -84,6 +85,15 @@ def test_a_plan_with_a_part_moved_or_a_layout_repeated_too_often_is_refused(tmp_
         (tmp_path / "bad.json").write_text(json.dumps(document))
         with pytest.raises(InputError, match=r"layout 1: |the plan (uses|makes|prints)"):
             Plan.load(tmp_path / "bad.json")
+
+
+@pytest.mark.parametrize("kind", ["bars", "logs"])
+def test_another_programs_plan_may_leave_the_cuts_out(tmp_path, kind):
+    plan_of(kind).save(tmp_path / "plan.json")
+    layouts = json.loads((tmp_path / "plan.json").read_text())["layouts"]
+    bare = [{name: layout[name] for name in ("stock", "count", "parts")} for layout in layouts]
+    (tmp_path / "plan.json").write_text(json.dumps({"layouts": bare}))
+    assert read_plan(tmp_path / "plan.json", plan_of(kind).instance).value == plan_of(kind).value
 
 
 @pytest.mark.parametrize("kind", NEWER)

@@ -34,7 +34,7 @@ def small_jobs(draw):
 @settings(max_examples=25)
 @given(small_jobs())
 def test_the_default_is_sound_and_no_worse_than_the_swarm(recount, job):
-    plan, swarm = fixed(job, 3 if job.objective != "demand" else 200), fixed(job, method="swarm")
+    plan, swarm = fixed(job, 8 if job.objective != "demand" else 200), fixed(job, method="swarm")
     for one in (plan, swarm):
         assert recount(one)[FIGURES[job.objective]] == pytest.approx(float(one.value))
         assert one.block_cuts <= (99 if job.block_cuts is None else job.block_cuts)

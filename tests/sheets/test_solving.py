@@ -81,7 +81,7 @@ def test_the_cases_get_their_right_answers_and_freedom_never_hurts(data, recount
     for stages in (2, 3, None):
         for rotate in (False, True):
             varied = instance.replace(stages=stages, parts=[dict(part) | {"rotate": rotate} for part in instance.parts])
-            found[stages, rotate] = objective(isingcut.solve(varied, seed=0, time_limit=None, max_rounds=12))
+            found[stages, rotate] = objective(isingcut.solve(varied, **FIXED))
     for stages in (2, 3, None):
         assert found[stages, True] <= found[stages, False]
     for rotate in (False, True):
@@ -133,7 +133,7 @@ def test_millions_of_parts_make_a_small_plan(recount, height):
     instance = job(
         [(600, 400, 3_000_000), (310, 205, 5_000_001), (900, 290, 7)], 2440, height, kerf=3, objective="material"
     )
-    plan = isingcut.solve(instance, **FIXED)
+    plan = isingcut.solve(instance, **FIXED | {"max_rounds": 2})
     assert recount(plan)["layouts"] < 12 and plan.gap < 0.001
 
 

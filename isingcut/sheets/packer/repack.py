@@ -102,10 +102,8 @@ class Repacker:
         for index in np.unique(sheets[:, t.FRAME]).tolist():
             own = sheets[:, t.FRAME] == index
             costs[own] = self.job.costs(self.job.frames[index], sheets[own, t.CUTS], sheets[own, t.TAKEN])
-        starts, stocks = (
-            np.concatenate([[0], np.cumsum(sheets[:, t.SIZE])]),
-            self.table.frames[sheets[:, t.FRAME], t.STOCK],
-        )
+        starts = np.concatenate([[0], np.cumsum(sheets[:, t.SIZE])])
+        stocks = self.table.frames[sheets[:, t.FRAME], t.STOCK]
         return Pool(
             starts, self.parts[pieces], stocks, costs, lambda index: self._column(cells[slots[index]], sheets[index])
         )
