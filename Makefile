@@ -6,7 +6,7 @@ install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/py
 # Without bytecode, every start would compile the libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-rl lint bench
+.PHONY: demo test pytest test-rl lint bench
 
 # The demo needs only the core, so it does not wait for the development tools.
 .venv/core: pyproject.toml
@@ -31,7 +31,11 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-test: lint
+# Side by side, since mypy alone would leave a core idle.
+test: .venv/dev
+	$(MAKE) --jobs 2 --no-print-directory lint pytest
+
+pytest: .venv/dev
 	$(BIN)/pytest -n 2 --dist worksteal
 
 # The tests that need PyTorch. The version is that of the CPU build which CI has.

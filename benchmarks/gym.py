@@ -75,7 +75,7 @@ if __name__ == "__main__":
     rows = [row(name, gym.policy(name)) for name in ("solve", "combination", "best-fit", "first-fit")]
     with multiprocessing.get_context("spawn").Pool(2) as pool:
         runs = pool.starmap(
-            trained, [(agent, seed, float((*sys.argv, 120)[1])) for agent in AGENTS for seed in SEEDS], 1
+            trained, [(agent, seed, float((*sys.argv, 90)[1])) for agent in AGENTS for seed in SEEDS], 1
         )
     show(
         ["policy", "stocks used", "area used", "trim loss", "products left", "seconds"],
