@@ -94,6 +94,13 @@ def test_a_list_of_lengths_is_a_bar_job_in_which_sections_do_not_mix(tmp_path):
         read(tmp_path, "a.csv", "Length,Qty\n5,2\n")
 
 
+def test_a_piece_with_a_quantity_and_no_length_is_not_taken_for_a_title(tmp_path):
+    job, notes = read(tmp_path, "a.csv", "Name,Length,Qty\nGate,,\npost,900,2\n", stock="6000")
+    assert job.num_parts == 2 and any("line 2 skipped" in note for note in notes)
+    with pytest.raises(InputError, match="line 2: Length '' is missing"):
+        read(tmp_path, "a.csv", "Name,Length,Qty\nrail,,4\npost,900,2\n", stock="6000")
+
+
 def test_a_demand_column_makes_a_print_run_unless_told_otherwise():
     job, notes = read_job(EXAMPLES / "flyers.csv", {"stock": "1000x700"})
     assert (job.kind, job.stages, job.stock[0].cost, job.parts[2].quantity) == ("prints", None, 1, 5000)

@@ -233,6 +233,8 @@ class Table:
                         f"line {entry.line} has a size only under {self._titles[place]!r}, which is not the column "
                         "that is read: fill it in, or choose the columns with --column"
                     )
+            if len(self.sides) == 1 and entry.has("quantity") and entry.text("quantity") != "0":
+                return None  # with one size to give, this is a forgotten size rather than a group's title
             many = (
                 f"; its quantity {entry.text('quantity')} multiplies nothing"
                 if entry.text("quantity") not in ("", "0", "1")
