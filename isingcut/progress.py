@@ -5,11 +5,14 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
+from isingcut.running import Clock
+
 if TYPE_CHECKING:
     from rich.live import Live
 
 QUIET_SECONDS = 1.0
 LOG_LINE_SECONDS = 5.0
+NOTEBOOK_COLUMNS = 120  # a short line is padded, to cover a longer one before it
 
 
 def _is_watched() -> bool:
@@ -19,8 +22,8 @@ def _is_watched() -> bool:
 class Progress:
     """Redraws `describe()` in a terminal or notebook. Elsewhere it logs a line now and then, if `show` is True."""
 
-    def __init__(self, describe: Callable[[], str], show: bool | None) -> None:
-        self._describe = describe
+    def __init__(self, clock: Clock, describe: Callable[[], str], show: bool | None) -> None:
+        self._clock, self._describe = clock, describe
         self._due = time.perf_counter() + QUIET_SECONDS
         self._show = _is_watched() if show is None else show
         self._live: Live | None = None
@@ -38,14 +41,18 @@ class Progress:
             return
         if _is_watched():
             self._due = now + 0.2
-            self._redraw(self._describe())
+            self._redraw(self._line())
         else:
             self._due = now + LOG_LINE_SECONDS
-            print(self._describe(), file=sys.stderr, flush=True)
+            print(self._line(), file=sys.stderr, flush=True)
+
+    def _line(self) -> str:
+        waiting = "; compiling kernels, which only a first run does" if self._clock.is_paused else ""
+        return f"{self._clock.elapsed:.0f} s: {self._describe()}{waiting}"
 
     def _redraw(self, line: str) -> None:
         if "ipykernel" in sys.modules:  # rich needs ipywidgets there
-            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+            print(f"\r{line:{NOTEBOOK_COLUMNS}}", end="", file=sys.stderr, flush=True)
             return
         from rich.console import Console
         from rich.live import Live

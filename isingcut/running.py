@@ -49,6 +49,10 @@ class Clock:
     def elapsed(self) -> float:
         return (self._paused_at or time.perf_counter()) - self.started
 
+    @property
+    def is_paused(self) -> bool:
+        return self._paused_at is not None
+
     def pause(self) -> None:
         self._paused_at = self._paused_at or time.perf_counter()
 

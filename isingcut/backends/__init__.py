@@ -51,9 +51,9 @@ def draw(backend: Backend, request: Request, progress: bool | None = False) -> d
     clock, wanted = request.clock, backend.reads(request)
 
     def describe() -> str:
-        return f"{backend.name}: {sum(request.counted):,} of {wanted:,} reads, {clock.elapsed:.0f} s"
+        return f"{backend.name}: {sum(request.counted):,} of {wanted:,} reads"
 
-    with Progress(describe, progress) as line, compiling_is_free(clock):
+    with Progress(clock, describe, progress) as line, compiling_is_free(clock):
         clock.on_tick = clock.on_tick or line.tick
         try:
             sampleset = backend.sample(request)

@@ -69,6 +69,11 @@ class BarInstance(Instance):
         """Whether the objective has a second part."""
         return self.objective == "cuts" or (self.objective == "material" and self.min_remnant > 0)
 
+    @property
+    def _goal_names(self) -> tuple[str, ...]:
+        goals = {"cuts": ("cuts", "stock cost"), "material": ("stock cost", "scrap"), "cost": ("cost",)}
+        return goals[self.objective][: 1 + self.has_ties]
+
     def charge(self, stock: Stock) -> Fraction:
         """What the objective counts for one of the stock. To save material is to use remnants up."""
         return Fraction(0) if stock.remnant and self.objective == "material" else stock.price

@@ -54,4 +54,4 @@ class Merger:
         own = replace(order, demand=demand, limits=order.room(visit.solution - freed))
         if (answer := fewer_layouts(own, pool, freed, visit.clock)) is None:
             self._in_vain.add(key)
-        return Offer(freed, answer=answer, method="exact solver (HiGHS)")
+        return Offer(freed, answer=answer, method="the exact solver HiGHS")

@@ -118,9 +118,8 @@ class BarPlan(Plan):
 
     @property
     def _goals(self) -> list[tuple[str, Decimal]]:
-        cuts, stock = ("cuts", Decimal(self.num_cuts)), ("stock cost", self.stock_cost)
-        goals = {"cuts": [cuts, stock], "material": [stock, ("scrap", self.scrap)], "cost": [("cost", self.cost)]}
-        return goals[self.instance.objective][: 1 + self.instance.has_ties]
+        values = {"cuts": Decimal(self.num_cuts), "stock cost": self.stock_cost, "cost": self.cost, "scrap": self.scrap}
+        return [(name, values[name]) for name in self.instance._goal_names]
 
     def _headline(self) -> str:
         used = [f"{counted(n, 'bar')} of {name}" for name, n in self.used.items() if not self._stocks[name].remnant]

@@ -9,7 +9,7 @@ from isingcut.cli.job_options import refuse_overwriting
 from isingcut.cli.shared import app
 from isingcut.errors import InputError
 
-PANEL, POINTS = "For learning researchers", 200
+PANEL, POINTS = "For learning researchers", 50
 Batches = Annotated[Path | None, typer.Option(metavar="FILE", help="Batches as CSV, in place of generated ones.")]
 BatchId = Annotated[str | None, typer.Option(metavar="ID", help="One batch of the CSV.")]
 Rotation = Annotated[bool, typer.Option("--rotation", help="Let products turn.")]
@@ -17,6 +17,7 @@ Seed = Annotated[int, typer.Option(metavar="N")]
 
 
 def _smoothed(values: list[float]) -> tuple[list[float], list[float]]:
+    """Means over runs of episodes, since single ones differ more by their batch than by what was learned."""
     step = max(1, len(values) // POINTS)
     groups = [values[first : first + step] for first in range(0, len(values), step)]
     return [n * step + len(group) for n, group in enumerate(groups)], [sum(group) / len(group) for group in groups]

@@ -30,9 +30,9 @@ def train(
 
     def describe() -> str:
         recent = learner.curves["reward"][-100:]
-        return f"{clock.elapsed:.0f} s: {done:,} episodes, recent reward {sum(recent) / len(recent):.2f}"
+        return f"episode {done:,}, recent reward {sum(recent) / len(recent):.2f}"
 
-    with Progress(describe, progress) as line, suppress(KeyboardInterrupt):
+    with Progress(clock, describe, progress) as line, suppress(KeyboardInterrupt):
         while done < most and not clock.is_up():
             figures = learner.learn(env, *env.reset(seed=None if done else FIRST_TRAINING_SEED + seed))
             for name, value in figures.items():

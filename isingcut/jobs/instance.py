@@ -82,6 +82,11 @@ class Instance(Record):
         return ""
 
     @property
+    def _goal_names(self) -> tuple[str, ...]:
+        """What the objective puts first, and second if anything."""
+        return (self.objective,)
+
+    @property
     def num_parts(self) -> int:
         return int(sum(part.quantity for part in self.parts))
 

@@ -60,7 +60,7 @@ class Run:
                 reported = standing
                 self.on_plan(solver.plan())
 
-        with Progress(lambda: f"{clock.elapsed:.0f} s: {solver.describe()}", self.progress) as line:
+        with Progress(clock, solver.describe, self.progress) as line:
 
             def tick() -> None:
                 line.tick()

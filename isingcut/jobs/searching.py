@@ -117,12 +117,17 @@ class _Searches:
     def describe(self) -> str:
         if (objectives := self.standing()) is None:
             return "not all parts are placed yet"
-        units = [share.scales[0].unit for share in self.shares]
-        value = sum(objective[1] * unit for objective, unit in zip(objectives, units, strict=True))
-        bound = sum(search.bounds[0] * unit for search, unit in zip(self.searches, units, strict=True))
-        name = {"cuts": "cuts", "material": "stock cost", "cost": "cost"}[self.instance.objective]
-        gap = float(1 - bound / value) if value else 0
-        return f"{name} {plain(to_decimal(value))}, bound {plain(to_decimal(bound))}, gap {gap:.1%}"
+        proven = ""
+        for goal, name in enumerate(self.instance._goal_names):
+            units = [share.scales[goal].unit for share in self.shares]
+            value = sum(costs[goal] * unit for (_, *costs), unit in zip(objectives, units, strict=True))
+            bound = sum(search.bounds[goal] * unit for search, unit in zip(self.searches, units, strict=True))
+            gap = float(1 - bound / value) if value else 0
+            line = f"{proven}{name} {plain(to_decimal(value))}, bound {plain(to_decimal(bound))}, gap {gap:.1%}"
+            if gap:
+                break
+            proven = f"{name} proven least; "
+        return line
 
 
 def solve_by_search(instance: Instance, make: MakeShare, run: Run) -> Plan:

@@ -10,7 +10,7 @@ import numpy as np
 from isingcut.jobs.plan import Plan
 from isingcut.jobs.run import Run
 from isingcut.logs.blocks import improve_blocks
-from isingcut.logs.bounds import plan_of
+from isingcut.logs.bounds import plan_of, upper_bound
 from isingcut.logs.corners import saw_corners
 from isingcut.logs.job import Job, Sawing, Sawn
 from isingcut.logs.mixing import Mix
@@ -34,6 +34,7 @@ class Mill:
         self.job, self.run, self.yard = job, run, job.yard(mixes=True)
         self.limit, self.rounds, self.method = job.instance.block_cuts, 0, METHOD
         self.lp_bound: float | None = None
+        self._bound = upper_bound(job)
         self._shares, self._cuts = dict[int, Floats](), USUAL_CUTS if self.limit is None else min(self.limit, MOST_CUTS)
         self._lone = [
             one for log in job.logs for one in job.lone_boards(log) if job.diameters[log] < 3 * job.sizes.max()
@@ -187,7 +188,7 @@ class Mill:
             mix.solve()
             self.offer(mix.rounded(), LP_METHOD)
             if turn % 8 == 7:
-                self.offer(mix.branched(), "exact solver (HiGHS) over priced layouts")
+                self.offer(mix.branched(), "the exact solver HiGHS over priced layouts")
             yield
 
     def work(self) -> None:
@@ -200,7 +201,9 @@ class Mill:
         return self.job.score(self.sawn)
 
     def describe(self) -> str:
-        return f"{self.job.instance.objective} {self.standing()[0]:,.4f}"
+        value, bound = self.standing()[0], float(self._bound)
+        gap = max(0.0, 1 - value / bound) if bound else 0.0
+        return f"{self.job.instance.objective} {value:.6g}, bound {bound:.6g}, gap {gap:.1%}"
 
     def plan(self) -> Plan:
         sawn, details = self.sawn, dict[str, float](rounds=self.rounds)

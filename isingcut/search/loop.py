@@ -177,7 +177,7 @@ class Search:
                 )
                 self._raise(part, min(bound, better + 1))
                 if found and not self.order.missing(found).any():
-                    self.incumbent.propose(found, "exact solver (HiGHS)")
+                    self.incumbent.propose(found, "the exact solver HiGHS")
                 self._bound_ties()
 
     def _visit(self, lane: int) -> Visit:

@@ -33,3 +33,8 @@ class SheetInstance(RectangleInstance):
         if self.objective == "cuts":
             return any(stock.height is not None for stock in self.stock)
         return self.objective == "material"
+
+    @property
+    def _goal_names(self) -> tuple[str, ...]:
+        goals = {"cuts": ("cuts", "stock cost"), "material": ("stock cost", "cuts"), "cost": ("cost",)}
+        return goals[self.objective][: 1 + self.has_ties]

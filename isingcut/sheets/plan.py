@@ -44,9 +44,8 @@ class SheetPlan(RectanglePlan):
 
     @property
     def _goals(self) -> list[tuple[str, Decimal]]:
-        cuts, stock = ("cuts", Decimal(self.num_cuts)), ("stock cost", self.stock_cost)
-        goals = {"cuts": [cuts, stock], "material": [stock, cuts], "cost": [("cost", self.cost)]}
-        return goals[self.instance.objective][: 1 + self.instance.has_ties]
+        values = {"cuts": Decimal(self.num_cuts), "stock cost": self.stock_cost, "cost": self.cost}
+        return [(name, values[name]) for name in self.instance._goal_names]
 
     def _headline(self) -> str:
         lengths = dict[str, Decimal]()

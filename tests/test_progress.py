@@ -1,0 +1,24 @@
+"""The status line of a long run."""
+
+from isingcut import progress, running
+from tests.support import example_of, fixed
+
+
+def test_a_standing_clock_is_explained(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "LOG_LINE_SECONDS", 0)
+    clock = running.Clock()
+    with progress.Progress(clock, lambda: "cuts 3", True) as line:
+        clock.pause()
+        line.tick()
+        clock.resume()
+        line.tick()
+    paused, running = capsys.readouterr().err.splitlines()
+    assert "compiling" in paused and running.endswith(" s: cuts 3")
+
+
+def test_once_the_stock_is_proven_least_the_gap_is_that_of_the_cuts(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(running, "POLL_SECONDS", 0.001)
+    fixed(example_of("sheets"), progress=True)
+    assert "stock cost proven least; cuts " in capsys.readouterr().err
