@@ -1,8 +1,11 @@
 """A log job."""
 
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, Self
 
+from pydantic import model_validator
+
+from isingcut.errors import InputError
 from isingcut.jobs import rectangles
 from isingcut.jobs.instance import Instance
 from isingcut.validation import Count, Price, Record, Size, Text
@@ -35,3 +38,9 @@ class LogInstance(Instance):
     block_cuts: Count | None = None
     stock: tuple[Stock, ...]
     parts: tuple[Part, ...]
+
+    @model_validator(mode="after")
+    def _has_timber(self) -> Self:
+        if not any(log.count for log in self.stock):
+            raise InputError("there are no logs to saw: every count is 0")
+        return self

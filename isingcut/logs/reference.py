@@ -1,11 +1,13 @@
 """The exact reference for the assignment of pooled layouts to logs. It shares the pool with the model, and no more."""
 
+import math
 from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
 
 from ortools.sat.python import cp_model
 
+from isingcut.compiling import compiling_is_free
 from isingcut.geometry.layout import Layout
 from isingcut.jobs.exact import Limits, Reference, minimise_in_turn
 from isingcut.logs.bounds import upper_bound
@@ -18,7 +20,10 @@ GRADES = 10**9  # CP-SAT counts in whole numbers, so shares and worths are grade
 
 def log_reference(job: Job, limits: Limits) -> Reference:
     """`bound` and `proven` speak of the pool. The plan's own bound holds for any layouts."""
-    pool, model, total = ranked_pool(milled(job)), cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
+    clock = limits.clock
+    with compiling_is_free(clock):
+        mill = milled(job, clock.limit / 2 if math.isfinite(clock.limit) else None)
+    pool, model, total = ranked_pool(mill), cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
     logs = [model.new_int_var(0, int(job.counts[one.log]), "") for one in pool]
     for log in job.logs:
         model.add(total(logs, [int(one.log == log) for one in pool]) <= int(job.counts[log]))
@@ -38,9 +43,11 @@ def log_reference(job: Job, limits: Limits) -> Reference:
         return job.layouts(+Counter(dict(zip(pool, map(solver.value, logs), strict=True))))
 
     found, bounds = minimise_in_turn(model, goals, read, limits)
-    proven = len(bounds) > 1 or not limits.clock.is_up()
+    proven = len(bounds) > 1 or not clock.is_up()
     value = LogPlan(job.instance, found).value
-    plan = LogPlan(job.instance, found, limits.origin, max(value, upper_bound(job)))
+    plan = LogPlan(job.instance, found, limits.origin, most := max(value, upper_bound(job)))
+    if mill.run.clock.stopped:  # the pool is then not all of the model's
+        return Reference(plan, most, False)
     return Reference(
         plan, value if proven else max(value, figure(Fraction((1 - bounds[0]) * unit)), Decimal(0)), proven
     )

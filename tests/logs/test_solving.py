@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import isingcut
 from isingcut import InputError
+from isingcut.logs import pool, reference
 from tests.support import example_of, fixed, ground_state
 
 FIGURES = {"yield": "yield", "value": "value", "demand": "least_demand_met"}
@@ -109,3 +110,15 @@ def test_a_malformed_job_is_explained(change, cause):
     job = example_of("logs")
     with pytest.raises(InputError, match=cause):
         job.replace(stock=[dict(job.stock[0]) | change])
+
+
+def test_a_job_without_timber_is_refused():
+    job = example_of("logs")
+    with pytest.raises(InputError, match="no logs to saw"):
+        job.replace(stock=[dict(job.stock[0]) | {"count": 0}])
+
+
+def test_the_reference_proves_nothing_of_a_pool_that_was_cut_short(monkeypatch, recount):
+    monkeypatch.setattr(reference, "milled", lambda job, _: pool.milled(job, 1e-6))
+    exact = isingcut.reference(example_of("logs"), num_threads=1)
+    assert recount(exact.plan) and not exact.proven and exact.bound == exact.plan.bound
