@@ -13,12 +13,15 @@ def test_a_standing_clock_is_explained(monkeypatch, capsys):
         line.tick()
         clock.resume()
         line.tick()
-    paused, running = capsys.readouterr().err.splitlines()
-    assert "compiling" in paused and running.endswith(" s: cuts 3")
+    paused, resumed = capsys.readouterr().err.splitlines()
+    assert "compiling" in paused and resumed.endswith(" s: cuts 3")
 
 
 def test_once_the_stock_is_proven_least_the_gap_is_that_of_the_cuts(monkeypatch, capsys):
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     monkeypatch.setattr(running, "POLL_SECONDS", 0.001)
-    fixed(example_of("sheets"), progress=True)
+    kitchen = example_of("sheets")
+    fixed(
+        kitchen.replace(stock=[dict(stock) | {"width": 9000, "height": 9000} for stock in kitchen.stock]), progress=True
+    )
     assert "stock cost proven least; cuts " in capsys.readouterr().err

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from isingcut.bars.first_fit import first_fit_decreasing
@@ -29,8 +30,9 @@ def formulate(instance: BarInstance, formulation: str, options: Mapping[str, Any
     from isingcut.search.choice import Options
 
     require_stock_for_each_part(instance, BarProblem)
-    problem = BarProblem(instance, GENERATING_LP_ROWS)
-    return patterns_model(problem, every_pattern(problem.job, MOST_LISTED), True, Options(**options))
+    make = partial(BarProblem, most_lp_rows=GENERATING_LP_ROWS)
+    problem = make(instance)
+    return patterns_model(problem, make, every_pattern(problem.job, MOST_LISTED), True, Options(**options))
 
 
 def encoding(

@@ -42,10 +42,11 @@ def _fills(sizes: Ints, counts: Ints, room: int, most_spare: int, most: int) -> 
 def every_pattern(job: Job, most: int, left: Ints | None = None, spare: dict[int, int] | None = None) -> Pool | None:
     """Over the items that are `left`, on the stocks in `spare` with at most so much to spare. None if over `most`."""
     left = job.demand if left is None else left
-    items = np.flatnonzero(left)
-    items = items[np.argsort(job.sizes[items], kind="stable")]
+    wanted = np.flatnonzero(left)
+    wanted = wanted[np.argsort(job.sizes[wanted], kind="stable")]
     sizes, entries, stocks = [np.zeros(1, np.int64)], [], []
     for stock, most_spare in (spare or dict(enumerate(job.rooms.tolist()))).items():
+        items = wanted[job.part_materials[wanted] == job.stock_materials[stock]]
         starts, own, whole = _fills(job.sizes[items], left[items], job.rooms[stock], most_spare, max(1, most))
         most -= len(starts) - 1
         if not whole or most < 0:

@@ -26,6 +26,9 @@ class Job:
             [max(0, scale.whole(s.length - s.trim) + kerf) * (s.count != 0) for s in stocks], np.int64
         )
         self.trimmed = np.array([stock.trim > 0 for stock in stocks], np.int64)
+        numbers = {material: n for n, material in enumerate(dict.fromkeys(stock.material for stock in stocks))}
+        self.part_materials = np.array([numbers[part.material] for part in parts], np.int64)
+        self.stock_materials = np.array([numbers[stock.material] for stock in stocks], np.int64)
         self.min_remnant = -scale.whole(-min(instance.min_remnant, max(lengths)))
 
         charges, total = [instance.charge(stock) for stock in stocks], instance.num_parts

@@ -31,6 +31,8 @@ BAR_IN_SELECTION, SCRAP_IN_SELECTION = 32.0, 8.0  # the dearest bar, and the lon
 
 
 class BarProblem:
+    """A search takes one material at a time. Only what a model needs, the patterns and their layouts, takes several."""
+
     def __init__(self, instance: BarInstance, most_lp_rows: int = MOST_LP_ROWS) -> None:
         self.job = job = Job(instance)
         self.instance, self.order, self.scales, self._most_lp_rows = instance, job.order, job.scales, most_lp_rows
@@ -47,9 +49,11 @@ class BarProblem:
         keys = [
             (s in limits, s in limits and not price, -limits.get(s, 0), price) for s, price in enumerate(job.prices)
         ]
-        ranked = sorted(range(len(keys)), key=keys.__getitem__)
-        first = np.searchsorted(np.maximum.accumulate(job.rooms[ranked]), job.sizes)
-        return Pool.of([job.column(ranked[place], [item]) for item, place in enumerate(first.tolist())])
+        ranked, homes = np.array(sorted(range(len(keys)), key=keys.__getitem__)), np.zeros_like(job.sizes)
+        for material in np.unique(job.part_materials):
+            stocks, own = ranked[job.stock_materials[ranked] == material], job.part_materials == material
+            homes[own] = stocks[np.searchsorted(np.maximum.accumulate(job.rooms[stocks]), job.sizes[own])]
+        return Pool.of([job.column(stock, [item]) for item, stock in enumerate(homes.tolist())])
 
     @cached_property
     def selection_weights(self) -> tuple[float, float]:

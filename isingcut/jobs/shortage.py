@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from isingcut.errors import ShortageError
 from isingcut.jobs.instance import Instance, grouped_by_material
-from isingcut.jobs.share import MakeShare, Share
+from isingcut.jobs.share import MakeShare, Share, shares_by_material
 from isingcut.search.order import Solution
 
 MOST_NAMED = 12
@@ -45,10 +45,10 @@ def shortage_of(instance: Instance, make: MakeShare, left_over: dict[str, int], 
     stocks = [stock.model_copy(update={"count": None}) for stock in instance.stock]
     whole = [stock for stock in stocks if not stock.remnant]
     stocks = whole if all(any(stock.takes(part) for stock in whole) for part in parts) else stocks
-    share = make(instance.model_copy(update={"parts": parts, "stock": tuple(stocks), "objective": "material"}))
-    needed = Counter[str]()
-    for layout in share.layouts(min((found for _, found in share.completed(Counter())), key=share.order.cost)):
-        needed[layout.stock] += layout.count
+    rest, needed = {"parts": parts, "stock": tuple(stocks), "objective": "material"}, Counter[str]()
+    for share in shares_by_material(instance.model_copy(update=rest), make):
+        for layout in share.layouts(min((found for _, found in share.completed(Counter())), key=share.order.cost)):
+            needed[layout.stock] += layout.count
     return shortage_error(instance, left_over, needed, proven)
 
 

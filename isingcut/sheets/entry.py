@@ -1,6 +1,7 @@
 """The entry points for sheets. Each loads only what it needs."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from isingcut.geometry.fitting import RULES as FITTING_RULES
@@ -38,8 +39,9 @@ def formulate(instance: SheetInstance, formulation: str, options: Mapping[str, A
     from isingcut.sheets.problem import SheetProblem
 
     require_stock_for_each_part(instance, SheetProblem)
-    problem = SheetProblem(instance, GENERATING_LP_ROWS)
-    return patterns_model(problem, every_pattern(problem.job), instance.stages == 2, Options(**options))
+    make = partial(SheetProblem, most_lp_rows=GENERATING_LP_ROWS)
+    problem = make(instance)
+    return patterns_model(problem, make, every_pattern(problem.job), instance.stages == 2, Options(**options))
 
 
 def encoding(

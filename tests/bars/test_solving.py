@@ -140,6 +140,29 @@ def test_too_little_stock_says_what_is_left_and_what_would_hold_it(method):
     assert caught.value.needed == {"s": 3}
 
 
+def two_sections(lengths, count=None):
+    stock = [{"name": name, "material": name, "length": n, "count": count} for name, n in (("oak", 100), ("ash", 90))]
+    parts = [{"length": n, "quantity": 2, "material": name} for name in ("oak", "ash") for n in lengths]
+    return isingcut.Instance(kind="bars", stock=stock, parts=parts)
+
+
+@pytest.mark.parametrize("lengths", [(30, 45), range(7, 60, 3)])
+def test_a_model_keeps_materials_apart(tmp_path, recount, lengths):
+    job = two_sections(lengths)
+    model = isingcut.build(job, max_spins=300)
+    assert model.complete == (len(lengths) == 2) and recount(model.sample(num_reads=64, seed=0).best)
+    if model.complete:
+        assert model.decode(ground_state(model.bqm)).best.value == 2 * 100 + 2 * 90
+    model.save(tmp_path / "model.bqm")
+    assert recount(isingcut.Model.load(tmp_path / "model.bqm").sample(num_reads=8, seed=0).best)
+
+
+def test_a_shortage_asks_for_each_parts_own_material():
+    with pytest.raises(ShortageError) as caught:
+        fixed(two_sections([60], count=1))
+    assert caught.value.needed == {"oak": 1, "ash": 1}
+
+
 def test_a_piece_that_fits_nowhere_says_why():
     for length, cause in ((11, "longer than the stock"), (10, "without its trim")):
         with pytest.raises(InputError, match=cause):
