@@ -195,7 +195,8 @@ class Master:
             self._floor = float(worth + most_columns * min(0.0, priced.lowest))
             bound = max(bound, self._factor * self._floor)
             rounds -= 1
-            self.converged = not self._add(priced.columns)
+            added = self._add(priced.columns)
+            self._values, self.converged = np.pad(self._values, (0, added)), not added
             if self.converged or rounds < 0 or self.clock.is_up() or self.clock.elapsed > until:
                 return bound
 
