@@ -31,6 +31,8 @@ class Baseline:
         np.maximum.at(most, pool.items, shares)
         self.span = np.ceil(order.demand @ np.maximum(most - least * (order.setup == 0, 1), 0))
         self.costs[self.left_out, 0] = np.ceil(order.demand @ most[:, 0]) + 1
+        # Its second part must lie within the span too, or what a column costs there could outweigh that price.
+        self.costs[self.left_out, 1] = np.ceil(most[self.left_out, 1])
         # A power of two keeps energies exact, and lets the annealer count in whole numbers.
         self.tie_weight = 2.0 ** -math.frexp(self.span[1])[1] if order.ties else 0.0
 

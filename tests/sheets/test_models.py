@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import isingcut
 from isingcut.bench.published import TABLE_5_NEAL
@@ -27,6 +28,21 @@ def test_the_ground_state_of_patterns_is_the_optimum(instance):
     model = isingcut.build(instance)
     assert model.complete
     assert objective(model.decode(ground_state(model.bqm)).best) == brute_force(instance)
+
+
+@given(small_jobs(most=4, rolls=False), st.integers(0, 1))
+def test_scarce_stock_does_not_tempt_the_ground_state_to_leave_a_part_out(instance, spare):
+    best = isingcut.reference(instance, num_threads=1).plan
+    scarce = instance.replace(stock=[dict(instance.stock[0]) | {"count": best.stock_used + spare}])
+    model = isingcut.build(scarce)
+    assert objective(model.decode(ground_state(model.bqm)).best) == brute_force(instance)
+
+
+def test_a_part_that_fills_scarce_stock_alone_keeps_its_spin():
+    stock = [{"width": 90, "height": 90, "count": 1}, {"width": 200, "height": 4}]
+    instance = isingcut.Instance(stock=stock, parts=[{"width": 80, "height": 80}, {"width": 150, "height": 3}])
+    model = isingcut.build(instance)
+    assert objective(model.decode(ground_state(model.bqm)).best) == objective(isingcut.reference(instance).plan)
 
 
 @settings(max_examples=25)
