@@ -20,7 +20,7 @@ from isingcut.search.order import Solution
 
 
 class ListedPatterns:
-    """The patterns that are on, and those that are `fixed`, with each part that they leave cut alone."""
+    """The patterns that are on, and the `fixed` ones. Those of no copies say how a part is cut that is left over."""
 
     def __init__(self, share: Share, spins: Sequence[Spin], fixed: Sequence[About]) -> None:
         self._share, self.job, self._spins, self.fixed = share, share.instance, list(spins), fixed
@@ -40,18 +40,17 @@ class ListedPatterns:
         for spin in np.flatnonzero(row).tolist():
             solution.update(self._runs.get(spin, ()))
         for item, count in enumerate(self._share.order.missing(solution).tolist()):
-            if count > 0:
-                solution[self._alone.get(item) or self._share.singles.column(item)] += count
+            if count > 0 and item in self._alone:
+                solution[self._alone[item]] += count
         return solution
 
     def judge(self, rows: Rows) -> Verdict:
         order, solutions = self._share.order, [self._solution(row) for row in rows]
-        surplus = np.array([order.missing(one) < 0 for one in solutions], np.bool_).reshape(
-            len(rows), len(order.demand)
-        )
+        missing = np.array([order.missing(one) for one in solutions]).reshape(len(rows), len(order.demand))
         rooms = np.array([list(order.room(one).values()) for one in solutions]).reshape(len(rows), len(order.limits))
         faults = {
-            "each_part_once": Breaks(order.item_names, surplus),
+            "each_part_once": Breaks(order.item_names, missing < 0),
+            "part_left_out": Breaks(order.item_names, missing > 0),
             "stock_overdrawn": Breaks([order.stock_names[stock] for stock in order.limits], rooms < 0),
         }
         scores = np.array([order.cost(one) for one in solutions], np.float64).reshape(-1, 2)
@@ -84,4 +83,6 @@ def neighbourhood_model(bqm: dimod.BinaryQuadraticModel, task: Task, share: Shar
     """One of the search's selection problems, as a model of its material's whole job."""
     spins = [Spin(f"pattern[{n}]", "pattern", {**share.about(task.column(n)), "copies": 1}) for n in range(len(bqm))]
     fixed = [{**share.about(column), "copies": count} for column, count in task.fixed.items()]
+    freed = np.flatnonzero(share.order.missing(task.fixed)).tolist()
+    fixed += [{**share.about(share.singles.column(item)), "copies": 0} for item in freed]
     return stored_model(ListedPatterns(share, spins, fixed), "patterns", bqm)

@@ -23,6 +23,14 @@ def test_a_stored_model_has_the_same_energies_and_plans(tmp_path, formulation, s
     assert again.best.layouts == drawn.best.layouts
 
 
+def test_a_stored_model_does_not_complete_a_read_that_leaves_a_part_out(tmp_path):
+    model = isingcut.build(job([(6, 6), (4, 6), (5, 3)], 10, 10, {"count": 2}))
+    model.save(tmp_path / "model.bqm")
+    reads = dimod.ExactSolver().sample(model.bqm)
+    drawn, again = model.decode(reads), Model.load(tmp_path / "model.bqm").decode(reads)
+    assert "part_left_out" in again.violations and np.array_equal(again.values, drawn.values, equal_nan=True)
+
+
 def test_the_qubo_file_and_its_map_give_the_energy_to_any_reader(tmp_path):
     model = isingcut.build(drawn_job(9))
     model.save(tmp_path / "model.qubo")
