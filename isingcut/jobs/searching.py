@@ -130,9 +130,13 @@ class _Searches:
         return line
 
 
+def _parts_laid_out(search: Search) -> int:
+    """A repeated sheet is laid out once, but each step of a roll has a place of its own."""
+    rolls = search.incumbent.order.openings
+    return sum(len(one.items) * (n if one.stock in rolls else 1) for one, n in search.incumbent.current.items())
+
+
 def solve_by_search(instance: Instance, make: MakeShare, run: Run) -> Plan:
     require_stock_for_each_part(instance, make)
     solver = _Searches(instance, make, run)
-    return run.watch(
-        solver, sum(len(column.items) for search in solver.searches for column in search.incumbent.current)
-    )
+    return run.watch(solver, sum(map(_parts_laid_out, solver.searches)))

@@ -142,7 +142,7 @@ class Placement:
             f"chains: mean {f['mean_chain']:.1f} qubits, longest {f['longest_chain']}, "
             f"strength {f['chain_strength']:.3g}",
             f"precision: {f['precision_bits']} bits; the finest step between coefficients "
-            f"is {f['finest_step']:.2%} of the largest coupling",
+            f"is {100 * f['finest_step']:.3g}% of the largest coupling",
         ]
         return "\n".join([*lines, self.cut_note] if self.cut_note else lines)
 
