@@ -48,7 +48,7 @@ def walk_over(job: Job, attempt: Attempt, stop: np.ndarray) -> Runs:
     forest, trial, best = (empty_forest(layouts, leaves, size) for _ in range(3))
     worth = job.worth[images]
     paper, shares = float(worth @ demand), random.uniform(0.3, 1, layouts)
-    forest.stocks[:] = job.cheapest[random.choice(images, layouts)]
+    forest.stocks[:] = job.homes[random.choice(images, layouts)]
     forest.runs[:] = np.ceil(shares / shares.sum() * paper / EXPECTED_YIELD / shop.prices[forest.stocks])
 
     gangs = [] if attempt.is_fresh else list(attempt.freed)

@@ -12,7 +12,7 @@ from isingcut.geometry.lengths import LARGEST_WHOLE, TOO_MANY_DIGITS, Scale
 from isingcut.prints.instance import PrintInstance
 from isingcut.prints.plan import tidy_layout
 from isingcut.prints.trees import ANY_AXIS, FIELDS, FIRST, GONE, NO_LIMIT, TOKEN, WIDTH, Shop, close_up, measure
-from isingcut.search.columns import Ints
+from isingcut.search.columns import Floats, Ints
 
 UNLIMITED = 2**50
 MOST_ON_A_LAYOUT = 2000  # images
@@ -61,8 +61,16 @@ class Job:
         )
         self.areas = sizes.prod(axis=1, dtype=np.float64)
         self.sheet_areas = self.shop.rooms.prod(axis=1, dtype=np.float64)
-        rates = np.where(allowed, guide / self.sheet_areas, np.inf)
-        self.cheapest, self.worth = rates.argmin(axis=1), self.areas * rates.min(axis=1)
+        self.homes, self.worth = self._homes_and_worth()
+
+    def _homes_and_worth(self) -> tuple[Ints, Floats]:
+        """The stock that each image can count on, and the price of its paper: cheap stock may run out."""
+        shop, rates = self.shop, self.shop.prices / self.sheet_areas
+        ample = shop.allowed & (shop.limits >= self.demand.sum())
+        cheapest = np.where(ample, rates, np.inf).argmin(axis=1)
+        most_plentiful = (shop.allowed * self.sheet_areas * shop.limits).argmax(axis=1)
+        homes = np.where(ample.any(axis=1), cheapest, most_plentiful)
+        return homes, self.areas * np.where(ample.any(axis=1), rates[homes], (shop.allowed * rates).max(axis=1))
 
     def most_leaves(self, images: Ints, demand: Ints) -> int:
         by_area = self.sheet_areas.max() / self.areas[images]

@@ -40,9 +40,9 @@ def _first_fit(shop: Shop, images: Ints, stocks: Ints, leaves: int) -> tuple[Int
 
 
 def one_of_each(job: Job, images: Ints) -> list[Gang]:
-    """In the order given. A new layout is on the stock that is cheapest for its area."""
+    """In the order given. A new layout is on its first image's home stock."""
     tokens, lengths, stocks = _first_fit(
-        job.shop, images, job.cheapest[images], job.most_leaves(images, np.ones_like(images))
+        job.shop, images, job.homes[images], job.most_leaves(images, np.ones_like(images))
     )
     trees = np.split(tokens, np.cumsum(lengths))
     return [Gang(stock, tuple(tree.tolist())) for stock, tree in zip(stocks.tolist(), trees, strict=False)]
@@ -68,7 +68,7 @@ def long_enough(gangs: list[Gang], demand: Ints) -> Runs:
 
 def grids(job: Job, demand: Ints) -> Runs:
     images = np.flatnonzero(demand > 0).tolist()
-    return long_enough([grid(job, image, int(job.cheapest[image]), int(demand[image])) for image in images], demand)
+    return long_enough([grid(job, image, int(job.homes[image]), int(demand[image])) for image in images], demand)
 
 
 def first_plans(job: Job) -> Iterator[Runs]:

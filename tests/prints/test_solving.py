@@ -80,6 +80,15 @@ def test_too_little_stock_and_an_image_that_fits_neither_way():
         prints([(45, 45, 1)])
 
 
+@pytest.mark.parametrize("method", ["gang", "genetic"])
+@pytest.mark.parametrize("plenty", [None, 120])
+def test_a_few_free_sheets_do_not_hide_the_stock_that_can_meet_the_demand(recount, method, plenty):
+    stock = [{"width": 100, "height": 70, "count": 10, "cost": 0}, {"width": 50, "height": 82, "count": plenty}]
+    job = prints([(66, 42, 111), (30, 30, 200)][: 1 if plenty else 2], stock, setup_cost=1000)
+    plan = fixed(job, 12, method=method)
+    assert recount(plan) and (method == "genetic" or plan.value == isingcut.reference(job, num_threads=1).plan.value)
+
+
 def test_materials_do_not_mix_and_many_images_are_taken_a_few_layouts_at_a_time(recount):
     sizes = np.random.default_rng(0).integers(5, 30, (200, 3)).tolist()
     parts = [{"width": w, "height": h, "quantity": 9 * n, "material": "ab"[n % 2]} for w, h, n in sizes]
