@@ -25,6 +25,7 @@ FEW_BOARDS = 60  # in such a log, the paper's layouts may beat the corners
 SMALL_GRID, MAIN_CUTS_WITHIN = 250, 0.3  # of the radius, on larger grids
 TRIES, PASSES, PASSES_IN_ALL, PRICING_TRIES = 60, 4, 160, 25
 QUICK_PRICINGS, FULL_PRICINGS, NOISY_PRICINGS, SMOOTHING, CLOSE_ENOUGH = 40, 30, 24, 0.5, 1e-4
+PATIENCE = 72  # noisy pricings with no gain
 BLENDS, SMALL_ORDER = 40, 50  # blends at each pricing; logs, for each kind of log and of board
 Saw = Callable[[int, Floats], Sawing]
 
@@ -172,8 +173,9 @@ class Mill:
 
     def _vary(self, mix: Mix, full: Saw, random: np.random.Generator) -> Iterator[None]:
         """Whole logs need more varied layouts than the LP does: for prices near the LP's, and for what is short."""
-        job = self.job
-        for turn in range(NOISY_PRICINGS):
+        job, turn, last_gain = self.job, -1, 0
+        while (turn := turn + 1) < last_gain + PATIENCE:
+            before = job.score(self.sawn)[0]
             met = job.made(self.sawn) / job.demand
             prices = mix.solve()[1] if turn % 2 else job.areas * np.exp(-2 * met / (met.mean() or 1))
             prices = prices * random.lognormal(0, 0.1 + 0.2 * (turn % 3), len(prices))
@@ -189,6 +191,7 @@ class Mill:
             self.offer(mix.rounded(), LP_METHOD)
             if turn % 8 == 7:
                 self.offer(mix.branched(), "the exact solver HiGHS over priced layouts")
+            last_gain = turn if job.score(self.sawn)[0] > before else last_gain
             yield
 
     def work(self) -> None:
