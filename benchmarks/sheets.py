@@ -14,6 +14,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.stats import binomtest
 
 import isingcut
 from benchmarks import common
@@ -166,14 +167,11 @@ def packingsolver(python: str, seconds: float = 3) -> None:
 
 
 def ablation(seconds: float = 2) -> None:
-    """On the 80- and 100-part instances numbered 1 to 3 on rolls, and on those numbered 2 on sheets."""
-    suites = {
-        "rolls": (ROLL, [key for key in ALL if key[1] in (31, 32, 33, 41, 42, 43)]),
-        "sheets, 2 stages": (TWO_STAGES, [key for key in ALL if key[1] in (32, 42)]),
-    }
+    """On every instance of 80 or 100 parts: the selectors differ too little for a smaller sample to rank them."""
+    keys = [key for key in ALL if key[1] > 30]
 
     def rows() -> Iterable[list[object]]:
-        for name, (options, keys) in suites.items():
+        for name, options in (("rolls", ROLL), ("sheets, 2 stages", TWO_STAGES)):
             runs = {
                 m: each_on_one_core(partial(solved, options=options, seconds=seconds, method=m), keys)
                 for m in ("anneal", "greedy", "cpsat")
@@ -183,18 +181,13 @@ def ablation(seconds: float = 2) -> None:
                     ((r["sheets"], r["cuts"]), (a["sheets"], a["cuts"]))
                     for r, a in zip(results, runs["anneal"], strict=True)
                 ]
+                better, worse = sum(r < a for r, a in pairs), sum(r > a for r, a in pairs)
+                chance = f"{binomtest(better, better + worse).pvalue:.2g}" if better or worse else ""
                 summed = total(results)
-                yield [
-                    name,
-                    len(keys),
-                    method,
-                    summed["sheets"],
-                    summed["cuts"],
-                    sum(r < a for r, a in pairs),
-                    sum(r > a for r, a in pairs),
-                ]
+                yield [name, len(keys), method, summed["sheets"], summed["cuts"], better, worse, chance]
 
-    show(["job", "instances", "selection", "stock used", "cuts", "better than annealing on", "worse on"], rows())
+    headings = ["job", "instances", "selection", "stock used", "cuts", "better than annealing on", "worse on"]
+    show([*headings, "sign test, p"], rows())
 
 
 def _large_job(types: int) -> list[object]:
