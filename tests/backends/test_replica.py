@@ -56,6 +56,16 @@ def test_states_follow_the_boltzmann_distribution(kernel, bqm):
     assert ((observed - expected) ** 2 / expected).sum() < 37.7  # chi-squared, 15 degrees of freedom, p = 0.001
 
 
+def test_a_flip_is_taken_with_the_metropolis_chance(kernel):
+    """Loose spins, all but certain to be off after a cold sweep, meet one sweep at the temperature 1."""
+    costs, copies, reads = np.linspace(0.1, 3.2, 32), 8, 5000
+    bqm = dimod.BQM(np.tile(costs, copies), {}, 0, "BINARY")
+    samples = ReplicaAnnealer().sample(bqm, num_reads=reads, num_sweeps=2, beta_range=(1000, 1), seed=0)
+    taken, chance = samples.record.sample.reshape(-1, len(costs)).mean(axis=0), np.exp(-costs)
+    deviations = (taken - chance) ** 2 / (chance * (1 - chance) / (reads * copies))
+    assert deviations.sum() < 62.5  # chi-squared, 32 degrees of freedom, p = 0.001
+
+
 @pytest.mark.parametrize("numbers", NUMBERS)
 def test_energies_are_exact_in_every_number_type(kernel, numbers):
     bqm = random_model(70, NUMBERS[numbers])

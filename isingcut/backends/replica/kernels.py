@@ -5,13 +5,24 @@ that are on, so a flip changes the energy by step * field. Each kernel fills `st
 reads and returns False if `stop` ended it early.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from isingcut.backends.replica.simd import LANES, accepted, add_scaled, draw_exponential, flip_lanes
+from isingcut.backends.replica.simd import (
+    CEILING_EXCESS,
+    LANES,
+    TIE_COST,
+    accepted,
+    add_scaled,
+    draw_ceilings,
+    draw_exponential,
+    flip_lanes,
+    under_ceilings,
+)
 from isingcut.compiling import bare_kernel, inlined
 
 Array = NDArray[Any]
@@ -24,6 +35,15 @@ def next_key(key: np.uint64, step: int) -> np.uint64:
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return z ^ (z >> np.uint64(31))
+
+
+@inlined
+def is_below_noise(cost: float, ceiling: float) -> bool:
+    """The noise itself, and so a logarithm, is needed only for a cost that is just under its ceiling."""
+    if cost < ceiling - CEILING_EXCESS:
+        return True
+    halvings = np.ceil(ceiling / math.log(2))
+    return bool(cost < halvings * math.log(2) - math.log1p(halvings - ceiling / math.log(2)))
 
 
 @inlined
@@ -64,19 +84,21 @@ def anneal_dense(
             real = ~np.uint64(0) >> np.uint64(max(0, first + LANES - size))
             for read in range(reads):
                 base = read * width
-                draw_exponential(noise, next_key(sweep_key, base + first))
+                draw_ceilings(noise, next_key(sweep_key, base + first))
                 if sweep < 0:
                     for spin in range(first, min(first + LANES, size)):
-                        if start_cost[spin] < noise[spin - first]:
+                        if is_below_noise(start_cost[spin], noise[spin - first]):
                             _flip_in_row(spin, base, width, matrix, fields, steps)
                     continue
                 untested = real
                 while True:
-                    passed = accepted(fields, steps, base + first, betas[sweep], noise) & untested
+                    passed = under_ceilings(fields, steps, base + first, betas[sweep], noise) & untested
                     if not passed:
                         break
                     lane: Any = np.int64(trailing_zeros(passed))
-                    _flip_in_row(first + lane, base, width, matrix, fields, steps)
+                    cost = betas[sweep] * steps[base + first + lane] * fields[base + first + lane]
+                    if is_below_noise(cost if cost else TIE_COST, noise[lane]):
+                        _flip_in_row(first + lane, base, width, matrix, fields, steps)
                     untested = real & (~np.uint64(1) << np.uint64(lane))
     for read in range(reads):
         _read_out(read, read * width, 1, biases, fields, steps, states, energies)

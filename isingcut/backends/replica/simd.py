@@ -14,9 +14,11 @@ from numba.extending import intrinsic
 LANES = 64
 # A flip that changes nothing is taken nine times in ten: if always, a fixed sweep order could cycle for ever.
 TIE_COST = 0.1
+CEILING_EXCESS = 0.06  # the most by which a ceiling exceeds its noise
 
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _WORDS = ir.VectorType(ir.IntType(32), LANES)
+_TOP_EXPONENT = 127 + 31  # of 2**31, as a float stores it
 _LOG1P = (0.9994349, -0.4913470, 0.2878231, -0.1341312, 0.0313757)  # least squares on [0, 1], from the first power
 
 
@@ -53,33 +55,70 @@ def _times(builder: Any, left: Any, right: Any) -> Any:
     return builder.mul(left, right) if _is_whole(left.type) else builder.fmul(left, right)
 
 
+def _whole(value: int) -> Any:
+    return ir.Constant(_WORDS, [value] * LANES)
+
+
+def _real(value: float) -> Any:
+    return ir.Constant(_FLOATS, [value] * LANES)
+
+
+def _uniform_bits(builder: Any, key: Any) -> Any:
+    """The bits of floats that are uniform below 2**31, hashed from `key` and each lane's number."""
+    low = _repeat(builder, builder.trunc(key, ir.IntType(32)))
+    high = _repeat(builder, builder.trunc(builder.lshr(key, ir.IntType(64)(32)), ir.IntType(32)))
+    z = builder.add(low, ir.Constant(_WORDS, [lane * 0x9E3779B9 % 2**32 for lane in range(LANES)]))
+    z = builder.mul(builder.xor(z, builder.lshr(z, _whole(16))), _whole(0x7FEB352D))
+    z = builder.mul(builder.xor(builder.xor(z, high), builder.lshr(z, _whole(15))), _whole(0x846CA68B))
+    return builder.bitcast(builder.sitofp(builder.or_(builder.lshr(z, _whole(1)), _whole(1)), _FLOATS), _WORDS)
+
+
+def _energy_changes(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Of an operation whose first arguments are the fields, the steps and a start."""
+    field, step = (_load(context, builder, signature.args[index], values[index], values[2]) for index in (0, 1))
+    return _convert(builder, _times(builder, field, step), _FLOATS)
+
+
 @intrinsic
 def draw_exponential(_: Any, noise: Any, key: Any) -> Any:
-    """Fill `noise` with values of -ln(uniform), to within 2e-5, hashed from `key` and each lane's number."""
+    """Fill `noise` with values of -ln(uniform), to within 2e-5."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        def whole(value: int) -> Any:
-            return ir.Constant(_WORDS, [value] * LANES)
-
-        def real(value: float) -> Any:
-            return ir.Constant(_FLOATS, [value] * LANES)
-
-        low = _repeat(builder, builder.trunc(values[1], ir.IntType(32)))
-        high = _repeat(builder, builder.trunc(builder.lshr(values[1], ir.IntType(64)(32)), ir.IntType(32)))
-        z = builder.add(low, ir.Constant(_WORDS, [lane * 0x9E3779B9 % 2**32 for lane in range(LANES)]))
-        z = builder.mul(builder.xor(z, builder.lshr(z, whole(16))), whole(0x7FEB352D))
-        z = builder.mul(builder.xor(builder.xor(z, high), builder.lshr(z, whole(15))), whole(0x846CA68B))
         # A float's exponent is the whole part of its logarithm; a polynomial in its mantissa gives the rest.
-        bits = builder.bitcast(builder.sitofp(builder.or_(builder.lshr(z, whole(1)), whole(1)), _FLOATS), _WORDS)
-        halvings = builder.sitofp(builder.sub(whole(127 + 31), builder.lshr(bits, whole(23))), _FLOATS)
-        mantissa = builder.fmul(builder.sitofp(builder.and_(bits, whole(2**23 - 1)), _FLOATS), real(2.0**-23))
-        rest = builder.fmul(mantissa, real(_LOG1P[-1]))
+        bits = _uniform_bits(builder, values[1])
+        halvings = builder.sitofp(builder.sub(_whole(_TOP_EXPONENT), builder.lshr(bits, _whole(23))), _FLOATS)
+        mantissa = builder.fmul(builder.sitofp(builder.and_(bits, _whole(2**23 - 1)), _FLOATS), _real(2.0**-23))
+        rest = builder.fmul(mantissa, _real(_LOG1P[-1]))
         for coefficient in reversed(_LOG1P[:-1]):
-            rest = builder.fmul(mantissa, builder.fadd(rest, real(coefficient)))
-        drawn = builder.fsub(builder.fmul(halvings, real(math.log(2))), rest)
+            rest = builder.fmul(mantissa, builder.fadd(rest, _real(coefficient)))
+        drawn = builder.fsub(builder.fmul(halvings, _real(math.log(2))), rest)
         builder.store(drawn, _address(context, builder, noise, values[0], ir.IntType(64)(0)), align=1)
 
     return types.void(noise, types.uint64), generate
+
+
+@intrinsic
+def draw_ceilings(_: Any, ceilings: Any, key: Any) -> Any:
+    """Like `draw_exponential` at half the cost: -ln(uniform) is joined by straight lines between powers of two."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        below_top = builder.sub(_whole(_TOP_EXPONENT << 23), _uniform_bits(builder, values[1]))
+        drawn = builder.fmul(builder.sitofp(below_top, _FLOATS), _real(math.log(2) / 2**23))
+        builder.store(drawn, _address(context, builder, ceilings, values[0], ir.IntType(64)(0)), align=1)
+
+    return types.void(ceilings, types.uint64), generate
+
+
+@intrinsic
+def under_ceilings(_: Any, fields: Any, steps: Any, start: Any, beta: Any, ceilings: Any) -> Any:
+    """A bit for each lane whose flip may pass the Metropolis test: beta * step * field < its ceiling."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        cost = builder.fmul(_energy_changes(context, builder, signature, values), _repeat(builder, values[3]))
+        passed = builder.fcmp_ordered("<", cost, _load(context, builder, ceilings, values[4], ir.IntType(64)(0)))
+        return builder.bitcast(passed, ir.IntType(LANES))
+
+    return types.uint64(fields, steps, types.int64, types.float32, ceilings), generate
 
 
 @intrinsic
@@ -87,10 +126,7 @@ def accepted(_: Any, fields: Any, steps: Any, start: Any, beta: Any, noise: Any)
     """A bit for each lane whose flip passes the Metropolis test: beta * step * field < exponential noise."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        field = _load(context, builder, fields, values[0], values[2])
-        step = _load(context, builder, steps, values[1], values[2])
-        change = _convert(builder, _times(builder, field, step), _FLOATS)
-        cost = builder.fmul(change, _repeat(builder, values[3]))
+        cost = builder.fmul(_energy_changes(context, builder, signature, values), _repeat(builder, values[3]))
         tie = builder.fcmp_ordered("==", cost, ir.Constant(_FLOATS, None))
         cost = builder.select(tie, _repeat(builder, ir.FloatType()(TIE_COST)), cost)
         passed = builder.fcmp_ordered("<", cost, _load(context, builder, noise, values[4], ir.IntType(64)(0)))
