@@ -79,6 +79,8 @@ class Strategy:
     def _polished(self, packer: Repacker, freed: Solution, visit: Visit) -> Solution:
         keeps_stock = self.job.instance.objective == "material" and self._on_sheets
         moves = min(POLISH_MOVES_A_PIECE * len(packer.parts), 3 * SQUEEZE_MOVES) * 3 // max(3, self.job.stages)
+        if visit.settled and (self.job.demand == 1).all():  # only the offcut can still grow, and it does so early
+            moves //= 3
         packer.polish(self._stock_in_cuts, self._price(freed) if keeps_stock else math.inf, moves, visit.clock.flag)
         return packer.best()
 
