@@ -4,13 +4,13 @@ python -m benchmarks.sheets rolls | all | packingsolver PYTHON_3_12 | ablation |
 """
 
 import multiprocessing
-import resource
 import sys
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -190,6 +190,11 @@ def ablation(seconds: float = 2) -> None:
     show([*headings, "sign test, p"], rows())
 
 
+def _peak_megabytes() -> int:
+    """This process's own, on Linux. `getrusage` would give its parent's peak if that were higher."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
+
+
 def _large_job(types: int) -> list[object]:
     random, seen = np.random.default_rng(0), list[float]()
     sizes = zip(random.integers(1000, 12_000, types).tolist(), random.integers(600, 7000, types).tolist(), strict=True)
@@ -199,7 +204,7 @@ def _large_job(types: int) -> list[object]:
     plan = isingcut.solve(
         job, 10, seed=0, progress=False, on_plan=lambda _: seen or seen.append(time.perf_counter() - started)
     )
-    took, megabytes = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    took, megabytes = time.perf_counter() - started, _peak_megabytes()
     return [
         job.num_parts,
         types,
