@@ -28,6 +28,7 @@ from isingcut.qubo.model import Model
 from isingcut.qubo.terms import Term
 
 FORMAT, VERSION = "isingcut-model", 1
+READ_FROM_FILE = "It was read from a file."
 MAP_SUFFIX = ".map.json"
 LARGEST_MODEL_BYTES = 2 * 10**9
 Bqm: TypeAlias = dimod.BinaryQuadraticModel
@@ -135,6 +136,8 @@ def save_model(model: Model[Any], path: str | Path) -> None:
         "vartype": bqm.vartype.name,
         "offset": float(bqm.offset),
         "beta_range": model.beta_range,
+        "note": model._note.removeprefix(READ_FROM_FILE).strip(),
+        "details": dict(model._source.details),
         "weights": {name: term.weight for name, term in model.terms.items()},
         "ranked_by_energy": model._has_added_objective,
         "variables": [
@@ -168,7 +171,13 @@ def load_model(path: str | Path) -> Model[Plan]:
         encoding = entry_of(job.kind).encoding(job, document["formulation"], spins, document["fixed"])
         model = stored_model(encoding, document["formulation"], bqm)
         betas = document["beta_range"] and (float(document["beta_range"][0]), float(document["beta_range"][1]))
-        source = replace(model._source, beta_range=betas, ranked_by_energy=bool(document["ranked_by_energy"]))
+        source = replace(
+            model._source,
+            beta_range=betas,
+            ranked_by_energy=bool(document["ranked_by_energy"]),
+            note=f"{READ_FROM_FILE} {document.get('note', '')}".strip(),
+            details=dict(json.loads(json.dumps(document.get("details", {}), default=float))),  # floats, not decimals
+        )
         labels = [spin.label for spin in spins]
         return Model(
             source, (*source.terms, *(_constraint(one, labels) for one in document["constraints"])), model.vartype

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
@@ -40,6 +40,7 @@ class Formulated(Generic[PlanT]):
     ranked_by_energy: bool = False  # whether the best read is that of least energy, not that of the best plan
     maximised: bool = False  # whether a plan's value is minus its first score
     expendable: Callable[[], Sequence[str]] = tuple  # spins that a small chip may leave out, the least needed last
+    details: Mapping[str, Any] = field(default_factory=dict)  # JSON values, for the origin of every plan
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -175,7 +176,7 @@ class Model(Generic[PlanT]):
         with chosen.opened(parameters):
             sampleset = backends.draw(chosen, request, progress)
         seconds = time.perf_counter() - started
-        details = {"model": self._note, **chosen.usage()}
+        details = self._details | chosen.usage()
         origin = Origin(chosen.method, self.formulation, chosen.name, seed, sampleset.info.get("stopped"), details)
         return Result(self, sampleset, self._rows(sampleset), origin, seconds)
 
@@ -190,7 +191,7 @@ class Model(Generic[PlanT]):
         sampleset = dimod.SampleSet.from_samples(
             (values, list(self._column)), self.vartype, energies(self.bqm, values), sort_labels=False, **carried
         )
-        return Result(self, sampleset, rows, Origin("decoded samples", self.formulation), None)
+        return Result(self, sampleset, rows, Origin("decoded samples", self.formulation, details=self._details), None)
 
     def violations(self, sample: Any) -> dict[str, list[Hashable]]:
         """For one sample: each constraint that it breaks, with the places where it does."""
@@ -269,6 +270,10 @@ class Model(Generic[PlanT]):
             return self._source.note
         mend = " Build with prune=False to keep every pattern." if self._source.pruned else ""
         return f"Its terms were changed, so its ground state need not be the optimum.{mend}"
+
+    @property
+    def _details(self) -> dict[str, Any]:
+        return {"model": self._note, **self._source.details}
 
     def summary(self) -> str:
         terms = [f"  {term.name}: {term.kind}, weight {term.weight:g}" for term in self._terms]

@@ -1,6 +1,7 @@
 """Models out to other machines, and their samples back."""
 
 import json
+from dataclasses import replace
 
 import dimod
 import numpy as np
@@ -40,6 +41,18 @@ def test_the_qubo_file_and_its_map_give_the_energy_to_any_reader(tmp_path):
     bits = np.random.default_rng(0).integers(0, 2, len(model.bqm))
     energy = described["offset"] + sum(float(value) * bits[int(a)] * bits[int(b)] for a, b, value in lines[1:])
     assert energy == model.bqm.energy({entry["label"]: bits[entry["index"]] for entry in described["variables"]})
+
+
+def test_the_note_and_details_reach_every_origin_and_survive_files(tmp_path):
+    model, details = isingcut.build(drawn_job(5)), {"stock": {"fixed": 3, "share": 0.1}}
+    model = replace(model, _source=replace(model._source, note="Three are fixed.", details=details))
+    drawn = model.sample("neal", num_reads=2, seed=0)
+    assert drawn.best.origin.details == {"model": "Three are fixed.", **details}
+    for _ in range(2):
+        model.save(tmp_path / "model.bqm")
+        model = Model.load(tmp_path / "model.bqm")
+    note = "It was read from a file. Three are fixed."
+    assert model.decode(drawn.sampleset).best.origin.details == {"model": note, **details} and note in model.summary()
 
 
 def test_a_users_constraint_travels_with_the_model(tmp_path):
