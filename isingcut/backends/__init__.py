@@ -1,4 +1,4 @@
-"""Samplers behind one contract: threads, seeds, time limits and Ctrl-C work alike in all. They know only BQMs."""
+"""Samplers behind one contract: threads, seeds, time limits and Ctrl-C work alike in all. They know only dimod."""
 
 from contextlib import nullcontext
 from importlib import import_module
@@ -16,13 +16,14 @@ __all__ = ["LOCAL", "NAMES", "Backend", "Request", "choose", "draw"]
 
 # Each backend's module and class. It loads when it is chosen.
 _LOCAL = {"neal": "ocean.Neal", "tabu": "ocean.Tabu", "qbsolv": "qbsolv.Qbsolv", "replica": "replica.backend.Replica"}
-NAMES = _LOCAL | {"dwave": "leap.qpu.Qpu", "leap": "leap.hybrid.HybridBqm", "leap-cqm": "leap.hybrid.HybridCqm"}
-LOCAL = tuple(_LOCAL)
+_REMOTE = {"dwave": "leap.qpu.Qpu", "leap": "leap.hybrid.HybridBqm", "leap-cqm": "leap.hybrid.HybridCqm"}
+NAMES = _LOCAL | {"replica-cqm": "replica.backend.ReplicaCqm"} | _REMOTE
+LOCAL = tuple(_LOCAL)  # those that take any BQM
 
 
 def _named(name: str, *arguments: object) -> Backend:
     module, _, kind = NAMES[name].rpartition(".")
-    with missing_extra("leap", f"backend {name}") if name == "qbsolv" or name not in LOCAL else nullcontext():
+    with missing_extra("leap", f"backend {name}") if name == "qbsolv" or name in _REMOTE else nullcontext():
         return cast(Backend, getattr(import_module(f"{__name__}.{module}"), kind)(*arguments))
 
 

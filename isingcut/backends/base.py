@@ -12,7 +12,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from isingcut.errors import require_known, whole_number
+from isingcut.errors import InputError, require_known, whole_number
 from isingcut.running import Clock, derived_seed, run_in_threads, thread_count
 
 
@@ -25,7 +25,7 @@ class Request:
     num_threads: int | None = None
     beta_range: tuple[float, float] | None = None  # the model's advice; the caller's `parameters` win over it
     parameters: Mapping[str, Any] = field(default_factory=dict)
-    # What only remote backends ask for, and so is made on demand:
+    # What only some backends ask for, and so is made on demand:
     expendable: Callable[[], Sequence[Hashable]] = tuple  # spins that may be held off, the least needed last
     constrained: Callable[[], dimod.ConstrainedQuadraticModel] | None = None
     store: Callable[[Path], None] | None = None  # writes the model, so that its samples can be decoded later
@@ -40,6 +40,11 @@ class Request:
         """The parameters, with the model's temperatures unless the caller chose some."""
         chosen = self.beta_range is None or self.parameters.get("beta_schedule") is not None
         return dict(self.parameters) if chosen else {"beta_range": self.beta_range, **self.parameters}
+
+    def cqm(self, backend: str) -> dimod.ConstrainedQuadraticModel:
+        if self.constrained is None:
+            raise InputError(f"backend {backend} needs a constrained model")
+        return self.constrained()
 
     def gathered(self, samplesets: Sequence[dimod.SampleSet]) -> dimod.SampleSet:
         """The batches as one set, with the first one's information but for its timing."""
@@ -74,6 +79,13 @@ class Backend(ABC):
         """Refuse unknown keywords, which Ocean's samplers would ignore."""
         common = ["num_reads", "seed", "time_limit", "num_threads", "progress", *also]
         require_known(f"keyword for backend {self.name}:", parameters, [*self.keywords, *common])
+
+    def quick_with(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """The settings for a small model, under the caller's. A schedule brings its own number of sweeps."""
+        settings = dict(self.quick)
+        if parameters.get("beta_schedule") is not None:
+            settings.pop("num_sweeps", None)
+        return settings | dict(parameters)
 
     @contextmanager
     def opened(self, parameters: Mapping[str, Any]) -> Iterator[None]:

@@ -1,7 +1,8 @@
 """Anyone's dimod sampler as a backend."""
 
+import inspect
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 import dimod
@@ -20,6 +21,17 @@ def _is_remote(sampler: Any) -> bool:
     return "category" in properties or any(_is_remote(child) for child in getattr(sampler, "children", None) or ())
 
 
+def _signature(sampler: Any) -> tuple[set[str], bool]:
+    """The keywords that `sample` names, and whether it has a use for others. Ocean's samplers only ignore those."""
+    try:
+        _, *parameters = inspect.signature(sampler.sample).parameters.values()
+    except (TypeError, ValueError):
+        return set(), False
+    ignores = str(getattr(sampler.sample, "__module__", "")).startswith(("dwave.samplers", "dimod.reference.samplers"))
+    named = {each.name for each in parameters if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)}
+    return named, not ignores and any(each.kind is each.VAR_KEYWORD for each in parameters)
+
+
 class Foreign(Backend):
     """A sampler that takes `seed` is called from several threads at once; pass `num_threads=1` if it cannot be."""
 
@@ -33,19 +45,27 @@ class Foreign(Backend):
         self.quick = {"num_reads": 8} if "num_reads" in self._declared else {}
         # A sampler with no reads may try every state.
         self.neighbourhood_spins = 150 if "num_reads" in self._declared else 16
-        self.keywords = sorted(self._declared - {"num_reads", "seed", "num_threads", "time_limit"})
+        named, self._takes_any = _signature(sampler)
+        self._takes_reads = self._takes_any or "num_reads" in named
+        self.keywords = sorted((self._declared | named) - {"num_reads", "seed", "num_threads", "time_limit"})
+
+    def check(self, parameters: Mapping[str, Any], also: Collection[str] = ()) -> None:
+        if not self._takes_any:
+            super().check(parameters, also)
 
     def reads(self, request: Request) -> int:
         if "num_reads" in self._declared:
             return super().reads(request)
-        if request.num_reads not in (None, 1):
+        if request.num_reads not in (None, 1) and not self._takes_reads:
             raise InputError(f"sampler {self.name} takes no num_reads")
-        return 1
+        return request.num_reads or 1
 
     def sample(self, request: Request) -> dimod.SampleSet:
         parameters = request.with_temperatures() if "beta_range" in self._declared else dict(request.parameters)
         if "num_threads" in self._declared:
             parameters["num_threads"] = 1
+        if "num_reads" not in self._declared and self._takes_reads and request.num_reads:
+            parameters["num_reads"] = request.num_reads
 
         def batch(reads: int, seed: int) -> dimod.SampleSet:
             own = {name: value for name, value in {"num_reads": reads, "seed": seed}.items() if name in self._declared}
@@ -55,7 +75,11 @@ class Foreign(Backend):
             return sampleset
 
         reads = self.reads(request)
-        if _is_remote(self._sampler) or "initial_states" in parameters or not request.bqm.num_variables:
+        if (
+            _is_remote(self._sampler)
+            or parameters.keys() & {"initial_states", "num_reads"}
+            or not request.bqm.num_variables
+        ):
             return self.in_batches(request, reads, batch)
         if "seed" in self._declared:
             return self.in_batches(request, SEEDED_BATCH_READS, batch)

@@ -47,7 +47,9 @@ class Neal(Backend):
 
     def sample(self, request: Request) -> dimod.SampleSet:
         bqm, parameters = request.bqm.change_vartype(dimod.SPIN, inplace=False), request.with_temperatures()
-        if len(bqm) and parameters.get("beta_range") is None and parameters.get("beta_schedule") is None:
+        if parameters.get("beta_schedule") is not None:
+            parameters.setdefault("beta_schedule_type", "custom")
+        elif len(bqm) and parameters.get("beta_range") is None:
             parameters["beta_range"] = default_beta_range(bqm)  # slow, so once and not for each batch
 
         def after_read() -> bool:

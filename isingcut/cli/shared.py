@@ -19,7 +19,7 @@ Outputs = Annotated[
     list[Path] | None, typer.Option("--out", metavar="FILE", help="A file to write, by suffix. May be repeated.")
 ]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="By default a fresh one, which is reported.")]
-BACKENDS = "replica, neal, tabu, qbsolv, dwave, leap or leap-cqm."
+BACKENDS = "replica, replica-cqm, neal, tabu, qbsolv, dwave, leap or leap-cqm."
 Backend = Annotated[str, typer.Option(metavar="NAME", help=BACKENDS)]
 
 

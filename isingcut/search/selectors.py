@@ -31,7 +31,7 @@ def annealing(backend: backends.Backend, parameters: Mapping[str, Any], clock: C
             seats = Term("each_part_once", "constraint", 1, {}, None, partial(selection.seat_rules, labels))
             return constrained_model(dict(zip(labels, spins, strict=True)), [savings, seats])
 
-        settings = {**backend.quick, **parameters}
+        settings = backend.quick_with(parameters)
         reads = settings.pop("num_reads", None)
         request = backends.Request(bqm, reads, task.seed, clock, 1, selection.beta_range(), settings)
         request.expendable, request.constrained, request.store = lambda: spins, constrained, partial(store, bqm, task)

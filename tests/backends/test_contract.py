@@ -12,7 +12,7 @@ import isingcut
 from isingcut import progress
 from tests.support import drawn_job, job
 
-BACKENDS = ["replica", "neal", "tabu", "qbsolv", SimulatedAnnealingSampler()]
+BACKENDS = ["replica", "replica-cqm", "neal", "tabu", "qbsolv", SimulatedAnnealingSampler()]
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,7 @@
 
 A spin is held as its `step`: +1 if it is off and -1 if it is on. Its field is its bias plus its couplings to the spins
 that are on, so a flip changes the energy by step * field. Each kernel fills `states` and `energies` for one block of
-reads and returns False if `stop` ended it early.
+reads and returns False if `stop` ended it early. The first `given` reads start from what `states` holds.
 """
 
 import math
@@ -61,7 +61,7 @@ def _flip_in_row(spin: int, base: int, width: int, matrix: Array, fields: Array,
 @bare_kernel
 def anneal_dense(
     matrix: Array, biases: Array, start_cost: Array, betas: Array, key: np.uint64, stop: Array,
-    fields: Array, steps: Array, noise: Array, states: Array, energies: Array,
+    fields: Array, steps: Array, noise: Array, given: int, states: Array, energies: Array,
 ) -> bool:  # fmt: skip
     """Vectors run along one read's spins: 64 are tested at once, and a flip adds one row of the coupling matrix.
 
@@ -87,7 +87,8 @@ def anneal_dense(
                 draw_ceilings(noise, next_key(sweep_key, base + first))
                 if sweep < 0:
                     for spin in range(first, min(first + LANES, size)):
-                        if is_below_noise(start_cost[spin], noise[spin - first]):
+                        is_drawn = is_below_noise(start_cost[spin], noise[spin - first])
+                        if states[read, spin] > 0 if read < given else is_drawn:
                             _flip_in_row(spin, base, width, matrix, fields, steps)
                     continue
                 untested = real
@@ -108,7 +109,7 @@ def anneal_dense(
 @bare_kernel
 def anneal_sparse(
     starts: Array, neighbours: Array, couplings: Array, biases: Array, start_cost: Array, betas: Array, key: np.uint64,
-    stop: Array, fields: Array, steps: Array, noise: Array, taken: Array, states: Array, energies: Array,
+    stop: Array, fields: Array, steps: Array, noise: Array, taken: Array, given: int, states: Array, energies: Array,
 ) -> bool:  # fmt: skip
     """Vectors run across 64 reads: one spin is tested in all of them, and its neighbours are updated in all of them."""
     reads, size = states.shape
@@ -128,7 +129,8 @@ def anneal_sparse(
             if sweep < 0:
                 passed = np.uint64(0)
                 for lane in range(reads):
-                    passed |= np.uint64(start_cost[spin] < noise[lane]) << np.uint64(lane)
+                    is_on = states[lane, spin] > 0 if lane < given else start_cost[spin] < noise[lane]
+                    passed |= np.uint64(is_on) << np.uint64(lane)
             else:
                 passed = accepted(fields, steps, spin * LANES, betas[sweep], noise) & real
             if passed:

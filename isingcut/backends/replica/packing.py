@@ -57,18 +57,21 @@ def _fill_matrix(rows: Array, columns: Array, values: Array, unit: float, rounde
 
 @kernel
 def _energies(biases: Array, rows: Array, columns: Array, values: Array, by_spin: Array) -> Array:
-    energies = np.zeros(by_spin.shape[1])
+    """Of up to 64 reads. Few spins are on in a pattern model, so most couplings are passed over."""
+    energies, reads_on = np.zeros(by_spin.shape[1]), np.zeros(biases.size, np.uint64)
     for spin in range(biases.size):
         for read in range(energies.size):
             energies[read] += biases[spin] * by_spin[spin, read]
+            reads_on[spin] |= np.uint64(by_spin[spin, read]) << np.uint64(read)
     for edge in range(values.size):
         row, column, value = rows[edge], columns[edge], values[edge]
-        for read in range(energies.size):
-            energies[read] += value * by_spin[row, read] * by_spin[column, read]
+        if reads_on[row] & reads_on[column]:
+            for read in range(energies.size):
+                energies[read] += value * by_spin[row, read] * by_spin[column, read]
     return energies
 
 
-def _aligned(size: int, dtype: DTypeLike) -> Array:
+def aligned(size: int, dtype: DTypeLike) -> Array:
     """Zeros that start on a cache line, so that no vector straddles two."""
     length = size * np.dtype(dtype).itemsize
     raw = np.zeros(length + 64, np.uint8)
@@ -101,6 +104,11 @@ class BinaryModel:
             biases, values, sums, largest = 2 * (biases - sums[:, 0]), 4 * values, 4 * sums, 4 * largest
         self.biases, self.values, self.row_sums, self.largest_coupling = biases, values, sums[:, 0], largest
         self.largest_field = float((np.abs(biases) + sums[:, 1]).max(initial=0))
+
+    def energies(self, states: Array) -> Array:
+        blocks = (np.ascontiguousarray(states[at : at + LANES].T, np.float64) for at in range(0, len(states), LANES))
+        found = [_energies(self.biases, self.rows, self.columns, self.values, by_spin) for by_spin in blocks]
+        return np.concatenate([np.empty(0), *found]) + self.offset
 
     def default_beta_range(self) -> tuple[float, float]:
         """From hot enough that the stiffest spin flips freely, to cold enough that a typical small gap holds."""
@@ -147,7 +155,7 @@ class PackedModel:
         self.block_size = DENSE_BLOCK if self.dense else LANES
         self.width = -(-size // LANES) * LANES
         if self.dense:
-            self.matrix = _aligned(size * self.width, types[0])
+            self.matrix = aligned(size * self.width, types[0])
             matrix = self.matrix.reshape(size, self.width)
             _fill_matrix(model.rows, model.columns, model.values, unit, self.is_rounded, matrix)
         else:
@@ -157,23 +165,18 @@ class PackedModel:
             self.neighbours = np.concatenate([model.columns, model.rows])[order]
             self.couplings = np.tile(scaled(model.values), 2)[order]
 
-    def anneal(self, reads: int, betas: Array, key: int, stop: Array) -> tuple[Array, Array, bool]:
-        """One block: its states, their energies, and whether it ran to the last sweep."""
+    def anneal(self, reads: int, initial: Array, betas: Array, key: int, stop: Array) -> tuple[Array, Array, bool]:
+        """One block: its states, their energies, and whether it ran to the last sweep. It starts with `initial`."""
         model = self.model
         states, energies = np.empty((reads, model.size), np.int8), np.empty(reads)
+        states[: len(initial)] = initial
+        out = (len(initial), states, energies)
         cells = reads * self.width if self.dense else model.size * LANES
         run = (self.biases, self.start_cost, betas, np.uint64(key), stop)
-        work = (_aligned(cells, self.field_type), _aligned(cells, np.int8), _aligned(LANES, np.float32))
+        work = (aligned(cells, self.field_type), aligned(cells, np.int8), aligned(LANES, np.float32))
         if self.dense:
-            finished = anneal_dense(self.matrix, *run, *work, states, energies)
+            finished = anneal_dense(self.matrix, *run, *work, *out)
         else:
-            taken = _aligned(LANES, self.field_type)
-            finished = anneal_sparse(self.starts, self.neighbours, self.couplings, *run, *work, taken, states, energies)
-        if self.is_rounded:
-            by_spin = np.ascontiguousarray(states.T, np.float64)
-            return (
-                states,
-                _energies(model.biases, model.rows, model.columns, model.values, by_spin) + model.offset,
-                finished,
-            )
-        return states, energies * self.unit + model.offset, finished
+            taken = aligned(LANES, self.field_type)
+            finished = anneal_sparse(self.starts, self.neighbours, self.couplings, *run, *work, taken, *out)
+        return states, model.energies(states) if self.is_rounded else energies * self.unit + model.offset, finished

@@ -1,24 +1,27 @@
-"""The dimod sampler: checks the arguments, hands blocks of reads to threads, and gathers the samples."""
+"""The dimod sampler."""
 
-import math
-from collections.abc import Callable
-from functools import partial
+import time
+from collections.abc import Sequence
 from typing import Any
 
 import dimod
-import numpy as np
-from numpy.typing import NDArray
 
-from isingcut.backends.replica.packing import BinaryModel, PackedModel
-from isingcut.errors import InputError, finite_number, require_known, whole_number
-from isingcut.running import Clock, chosen_seed, run_in_threads, thread_count
+from isingcut.backends.replica.blocks import Reads
+from isingcut.backends.replica.unconstrained import KEYWORDS, SCHEDULE_TYPES, anneal, initial_rows
+from isingcut.compiling import compiling_is_free
+from isingcut.errors import require_known, whole_number
+from isingcut.running import Clock, chosen_seed, thread_count
 
-Block = tuple[NDArray[np.int8], NDArray[np.float64], bool]
-MAX_SWEEPS = 10**8
+DEFAULT_READS = 64
+RUN_KEYWORDS = ("num_reads", "seed", "num_threads", "time_limit")
+
+
+def _reads(num_reads: int, seed: int | None, num_threads: int | None, time_limit: float | None) -> Reads:
+    return Reads(whole_number("num_reads", num_reads), chosen_seed(seed), Clock(time_limit), thread_count(num_threads))
 
 
 class ReplicaAnnealer(dimod.Sampler):
-    """Simulated annealing of any binary quadratic model, with vector instructions and on every core.
+    """Simulated annealing of binary and of constrained quadratic models, with vector instructions and on every core.
 
     >>> import dimod
     >>> bqm = dimod.BQM({"a": -1, "b": -2}, {("a", "b"): 4}, 0, "BINARY")
@@ -28,95 +31,85 @@ class ReplicaAnnealer(dimod.Sampler):
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        names = ("num_reads", "num_sweeps", "beta_range", "beta_schedule_type", "seed", "num_threads", "time_limit")
-        return {name: [] for name in names}
+        return {name: [] for name in (*RUN_KEYWORDS, *KEYWORDS)}
 
     @property
     def properties(self) -> dict[str, Any]:
-        return {"beta_schedule_options": ("geometric", "linear")}
+        return {"beta_schedule_options": SCHEDULE_TYPES}
 
     def sample(
         self,
         bqm: dimod.BinaryQuadraticModel,
         *,
-        num_reads: int = 64,
-        num_sweeps: int = 1000,
+        num_reads: int | None = None,
+        num_sweeps: int | None = None,
         beta_range: tuple[float, float] | None = None,
-        beta_schedule_type: str = "geometric",
+        beta_schedule_type: str | None = None,
+        beta_schedule: Sequence[float] | None = None,
+        initial_states: Any = None,
+        initial_states_generator: str = "random",
         seed: int | None = None,
         num_threads: int | None = None,
         time_limit: float | None = None,
         **unknown: object,
     ) -> dimod.SampleSet:
-        """Anneal `num_reads` independent states through `num_sweeps` inverse temperatures in `beta_range`.
+        """Anneal `num_reads` independent states (64) through `num_sweeps` inverse temperatures (1,000).
+
+        These are spread over `beta_range`, in a "geometric" or "linear" way, or are listed in `beta_schedule`.
+
+        With `initial_states` there is by default one read for each. Further reads start at "random", or "tile" the
+        states, or with "none" are refused, as `initial_states_generator` says.
 
         A seed gives the same samples on any number of threads. On Ctrl-C or at `time_limit` seconds, the finished
         reads are returned, or the unfinished ones if there are no others, and `info["stopped"]` says why.
         """
         require_known("keyword", unknown, self.parameters)
-        clock = Clock(time_limit)
-        return anneal(
-            bqm, num_reads, chosen_seed(seed), clock, thread_count(num_threads), lambda _: None,
-            num_sweeps=num_sweeps, beta_range=beta_range, beta_schedule_type=beta_schedule_type,
-        )  # fmt: skip
+        if initial_states is not None:  # it may be an iterator, and so is read once
+            initial_states = (initial_rows(initial_states, bqm), list(bqm.variables))
+        if num_reads is None:
+            num_reads = (initial_states and len(initial_states[0])) or DEFAULT_READS
+        reads = _reads(num_reads, seed, num_threads, time_limit)
+        with compiling_is_free(reads.clock):
+            return anneal(
+                bqm, reads, num_sweeps=num_sweeps, beta_range=beta_range, beta_schedule_type=beta_schedule_type,
+                beta_schedule=beta_schedule, initial_states=initial_states,
+                initial_states_generator=initial_states_generator,
+            )  # fmt: skip
 
+    def sample_cqm(
+        self,
+        cqm: dimod.ConstrainedQuadraticModel,
+        *,
+        num_reads: int = DEFAULT_READS,
+        num_sweeps: int = 1000,
+        seed: int | None = None,
+        num_threads: int | None = None,
+        time_limit: float | None = None,
+        **unknown: object,
+    ) -> dimod.SampleSet:
+        """Anneal a model of binary and bounded integer variables with hard linear constraints. It needs no weights.
 
-def _schedule(beta_range: Any, num_sweeps: int, shape: str) -> NDArray[np.float64]:
-    require_known("beta_schedule_type", [shape], ("geometric", "linear"))
-    try:
-        hot, cold = beta_range
-    except (TypeError, ValueError):
-        raise InputError(f"beta_range must be a pair of numbers, not {beta_range!r}") from None
-    hot, cold = finite_number("beta_range", hot), finite_number("beta_range", cold)
-    if min(hot, cold) < 0 or (shape == "geometric" and min(hot, cold) == 0):
-        raise InputError(f"beta_range must be above zero (or zero, on a linear schedule), not {beta_range!r}")
-    if num_sweeps > MAX_SWEEPS:
-        raise InputError(f"num_sweeps is limited to {MAX_SWEEPS:,}, not {num_sweeps:,}")
-    share = np.arange(1, 2) if num_sweeps == 1 else np.arange(num_sweeps) / (num_sweeps - 1)
-    return np.asarray(hot * (cold / hot) ** share if shape == "geometric" else hot + (cold - hot) * share)
+        Each read is the best feasible state that it met, or its last state if it met none. As with Leap's CQM solver,
+        the samples have `is_feasible` and `is_satisfied`, whose columns are `info["constraint_labels"]`.
+        Seeds, time limits and Ctrl-C work as in `sample`.
 
+        >>> import dimod
+        >>> x, y = (dimod.Integer(name, upper_bound=9) for name in "xy")
+        >>> cqm = dimod.ConstrainedQuadraticModel()
+        >>> cqm.set_objective(3 * x + 4 * y)
+        >>> _ = cqm.add_constraint(2 * x + 3 * y >= 13)
+        >>> samples = ReplicaAnnealer().sample_cqm(cqm, seed=0)
+        >>> float(samples.filter(lambda read: read.is_feasible).first.energy)
+        18.0
+        """
+        from isingcut.backends.replica.constrained import anneal_constrained
 
-def anneal(
-    bqm: dimod.BinaryQuadraticModel,
-    num_reads: int,
-    seed: int,
-    clock: Clock,
-    num_threads: int,
-    count_reads: Callable[[int], None],
-    *,
-    num_sweeps: int = 1000,
-    beta_range: tuple[float, float] | None = None,
-    beta_schedule_type: str = "geometric",
-) -> dimod.SampleSet:
-    """`ReplicaAnnealer.sample` on the caller's clock."""
-    num_reads, num_sweeps = whole_number("num_reads", num_reads), whole_number("num_sweeps", num_sweeps, least=0)
-    binary = BinaryModel(bqm)
-    beta_range = binary.default_beta_range() if beta_range is None else beta_range
-    schedule = _schedule(beta_range, num_sweeps, beta_schedule_type)
-    model = PackedModel(binary, schedule.max(initial=0))
-    betas = (schedule * model.unit).clip(0, 1e30).astype(np.float32)
-    key = int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0])
-
-    def block(first: int) -> Block:
-        reads = min(model.block_size, num_reads - first)
-        # Any odd multiplier will do that is unlike the one with which the kernels step their keys.
-        outcome = model.anneal(reads, betas, (key + first * 0xD1342543DE82EF95) % 2**64, clock.flag)
-        count_reads(reads)
-        return outcome
-
-    firsts = range(0, num_reads, model.block_size)
-    jobs = (partial(block, first) for first in firsts)
-    blocks = run_in_threads(jobs, clock, min(num_threads, len(firsts)), grace=math.inf)
-    finished = [block for block in blocks if block[2]]
-    kept = finished or blocks
-    states = np.concatenate([np.empty((0, binary.size), np.int8)] + [block[0] for block in kept])
-    energies = np.concatenate([np.empty(0)] + [block[1] for block in kept])
-    info = {
-        "beta_range": tuple(beta_range),
-        "num_sweeps": num_sweeps,
-        "seed": seed,
-        "stopped": None if len(finished) == len(firsts) and clock.stopped != "interrupt" else clock.stopped,
-        "unfinished": not finished,
-    }
-    states = 2 * states - 1 if bqm.vartype is dimod.SPIN else states
-    return dimod.SampleSet.from_samples((states, bqm.variables), bqm.vartype, energies, info=info, sort_labels=False)
+        require_known("keyword", unknown, (*RUN_KEYWORDS, "num_sweeps"))
+        reads, started = _reads(num_reads, seed, num_threads, time_limit), time.perf_counter()
+        with compiling_is_free(reads.clock):
+            states, info = anneal_constrained(cqm, reads, num_sweeps=num_sweeps)
+        info["run_time"] = round(1e6 * (time.perf_counter() - started))  # in microseconds, as Leap's is
+        samples = dimod.SampleSet.from_samples_cqm((states, cqm.variables), cqm, info=info, sort_labels=False)
+        if not cqm.objective.num_variables:  # dimod then forgets the offset
+            samples.record.energy[:] = cqm.objective.offset
+        return samples
