@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import dimod
 import numpy as np
 
-from isingcut.errors import InputError
+from isingcut.errors import InputError, require_known
 from isingcut.files import as_path, decode, read_bytes, require_writable, write_atomically
 from isingcut.formats import exact_json
 from isingcut.formats.job_json import job_document, job_fields
@@ -22,12 +22,13 @@ from isingcut.jobs.instance import Instance
 from isingcut.jobs.kinds import entry_of
 from isingcut.jobs.plan import Plan
 from isingcut.jobs.stored import stored_model
-from isingcut.qubo.algebra import Arrays
+from isingcut.qubo.algebra import Arrays, Linear
+from isingcut.qubo.checks import AtMostZero, Check, OneOf
 from isingcut.qubo.encoding import Spin
 from isingcut.qubo.model import Model
 from isingcut.qubo.terms import Term
 
-FORMAT, VERSION = "isingcut-model", 1
+FORMAT, VERSION = "isingcut-model", 2
 READ_FROM_FILE = "It was read from a file."
 MAP_SUFFIX = ".map.json"
 LARGEST_MODEL_BYTES = 2 * 10**9
@@ -89,10 +90,25 @@ def map_path(path: Path) -> Path:
     return path.with_name(path.name + MAP_SUFFIX)
 
 
+def _check_document(check: AtMostZero | OneOf, column: dict[str, int]) -> dict[str, Any]:
+    entries = [[column[label], bias] for label, bias in check.left.biases.items()]
+    values = {"allowed": check.allowed, "forbidden": check.forbidden} if isinstance(check, OneOf) else {}
+    return {"test": "one_of" if values else "at_most_zero", "offset": check.left.constant, "entries": entries, **values}
+
+
+def _check(document: dict[str, Any], labels: list[str]) -> Check:
+    left = Linear({labels[spin]: float(bias) for spin, bias in document["entries"]}, float(document["offset"]))
+    require_known("test", [document["test"]], ("at_most_zero", "one_of"))
+    if document["test"] == "at_most_zero":
+        return AtMostZero(left)
+    return OneOf(left, list(map(float, document["allowed"])), list(map(float, document["forbidden"])))
+
+
 def _constraint_document(term: Term, column: dict[str, int]) -> dict[str, Any]:
     places = []
     for place, polynomial in term._places.items():
-        arrays = polynomial.arrays()
+        checks = [_check_document(check.stored(), column) for check in term._checks.get(place, ())]
+        arrays = (Linear({}) if term._inequality else polynomial).arrays()  # large, and its checks say it all
         at = [column[label] for label in arrays.labels]
         pairs = zip(arrays.rows.tolist(), arrays.columns.tolist(), arrays.couplings.tolist(), strict=True)
         entries = [[spin, spin, bias] for spin, bias in zip(at, arrays.linear.tolist(), strict=True)]
@@ -101,13 +117,14 @@ def _constraint_document(term: Term, column: dict[str, int]) -> dict[str, Any]:
                 "place": str(place),
                 "offset": arrays.offset,
                 "entries": entries + [[at[a], at[b], v] for a, b, v in pairs],
+                **({"checks": checks} if checks else {}),
             }
         )
     return {"name": term.name, "places": places}
 
 
 def _constraint(document: dict[str, Any], labels: list[str]) -> Term:
-    places = {}
+    places, checks = {}, {}
     for place in document["places"]:
         rows, columns, values = np.array(place["entries"], np.float64).reshape(-1, 3).T
         raw = Arrays(
@@ -119,7 +136,9 @@ def _constraint(document: dict[str, Any], labels: list[str]) -> Term:
             float(place["offset"]),
         )
         places[place["place"]] = Arrays.sum([raw])
-    return Term.constraint(document["name"], places, weight=0.0)  # its penalty is in the stored energy already
+        if place.get("checks"):
+            checks[place["place"]] = [_check(one, labels) for one in place["checks"]]
+    return Term(document["name"], "constraint", 0.0, places, _checks=checks)  # the stored energy has its penalty
 
 
 def save_model(model: Model[Any], path: str | Path) -> None:
@@ -130,7 +149,8 @@ def save_model(model: Model[Any], path: str | Path) -> None:
     bqm = model.bqm if suffix == ".bqm" else model.bqm.change_vartype(dimod.BINARY, inplace=False)
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        # Version 2 brought checks. A map with none stays open to readers of version 1.
+        "version": VERSION if any(term._checks for term in model._added_constraints) else 1,
         "formulation": model.formulation,
         "sha256": hashlib.sha256(content).hexdigest(),
         "vartype": bqm.vartype.name,

@@ -26,10 +26,16 @@ def _rules(term: Term) -> Iterable[Rule] | None:
         return term._rules()
     if term.kind == "objective" or term._find_breaks is not None:
         return None
-    roots = {place: _root(penalty) for place, penalty in term._places.items()}
-    return [
-        Rule(place, root, "==") if root else Rule(place, term._places[place], "<=") for place, root in roots.items()
-    ]
+    rules = list[Rule]()
+    for place, penalty in term._places.items():
+        if place not in term._checks:
+            root = _root(penalty)
+            rules.append(Rule(place, root, "==") if root else Rule(place, penalty, "<="))
+        for check in term._checks.get(place, ()):
+            if (own := check.rules(place)) is None:
+                return None
+            rules += own
+    return rules
 
 
 def constrained_model(column: Mapping[str, int], terms: Sequence[Term]) -> dimod.ConstrainedQuadraticModel:

@@ -9,8 +9,10 @@ from typing import Any, TypeVar
 import dimod
 import numpy as np
 
-from isingcut.errors import InputError
+from isingcut.errors import InputError, finite_number
 from isingcut.qubo.algebra import Arrays, Floats, Linear, Polynomial, Quadratic, States
+from isingcut.qubo.checks import Check
+from isingcut.qubo.conditions import checks_of
 
 T = TypeVar("T")
 # pyqubo recurses once for each addend of `term + total`. The pages are only reserved, until they are touched.
@@ -32,15 +34,26 @@ class _Compiled:
     def values(self, states: States) -> Floats:
         return self.compiled.values(states)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """pyqubo's expressions do not pickle, and the arrays can make an equal one."""
+        return Arrays, tuple(vars(self.compiled).values())
 
-def polynomials(term: str, places: Mapping[Any, Any]) -> dict[Hashable, Polynomial]:
-    """Each place's expression or number as a polynomial."""
+
+def polynomials(
+    term: str, places: Mapping[Any, Any], feed_dict: Mapping[str, float] | None = None, judged: bool = False
+) -> tuple[dict[Hashable, Polynomial], dict[Hashable, list[Check]]]:
+    """Each place's expression or number as a polynomial and, if `judged`, the conditions of those that have some."""
+    if not isinstance(feed_dict, Mapping | None):
+        raise InputError(f"feed_dict must map Placeholders' names to numbers, not {feed_dict!r:.60}")
+    feed = {str(name): finite_number(f"feed_dict[{name!r}]", value) for name, value in (feed_dict or {}).items()}
     if all(isinstance(value, Arrays | Linear | Quadratic) for value in places.values()):
-        return dict(places)
-    return _on_deep_stack(lambda: {place: _polynomial(term, value) for place, value in places.items()})
+        return dict(places), {}
+    found = _on_deep_stack(lambda: {place: _compile(term, value, feed, judged) for place, value in places.items()})
+    checks = {place: own for place, (_, own) in found.items() if own is not None}
+    return {place: polynomial for place, (polynomial, _) in found.items()}, checks
 
 
-def _polynomial(term: str, value: Any) -> Polynomial:
+def _compile(term: str, value: Any, feed: dict[str, float], judged: bool) -> tuple[Polynomial, list[Check] | None]:
     import pyqubo
 
     if isinstance(value, Real):  # an empty sum is the int 0
@@ -48,14 +61,18 @@ def _polynomial(term: str, value: Any) -> Polynomial:
     if not isinstance(value, pyqubo.Base):
         raise InputError(f"term {term!r} needs pyqubo expressions, not {type(value).__name__}")
     try:
-        bqm = value.compile(strength=0.0).to_bqm()
+        model = value.compile(strength=0.0)
+        bqm = model.to_bqm(feed_dict=feed)
         if any(" * " in label for label in bqm.variables):
             # Products of three or more spins became new spins. No saving may outweigh the penalty that ties them.
             strength = 1 + sum(map(abs, bqm.linear.values())) + sum(map(abs, bqm.quadratic.values()))
-            bqm = value.compile(strength=strength).to_bqm()
+            bqm = value.compile(strength=strength).to_bqm(feed_dict=feed)
     except ValueError as failure:
-        raise InputError(f"term {term!r} cannot compile: {failure} Use the term's weight, not a Placeholder") from None
-    return _Compiled(value, _arrays(term, bqm))
+        raise InputError(f"term {term!r} cannot compile: {failure} Give each Placeholder a value there") from None
+    arrays = _arrays(term, bqm)
+    # Only now is it safe to decode: a missing Placeholder would kill the interpreter there.
+    checks = checks_of(term, model, feed, arrays) if judged else None
+    return arrays if feed else _Compiled(value, arrays), checks
 
 
 def _arrays(term: str, bqm: dimod.BinaryQuadraticModel) -> Arrays:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Generic, Self, TypeVar
@@ -17,12 +18,22 @@ from isingcut.origin import Origin
 from isingcut.qubo.algebra import States, energies
 from isingcut.qubo.constrained import constrained_model
 from isingcut.qubo.encoding import Encoding, Rows, Spin, Verdict
+from isingcut.qubo.pickling import Picklable
 from isingcut.qubo.result import Result
 from isingcut.qubo.terms import Breaks, Term
 from isingcut.running import Clock, chosen_seed
 
 PlanT = TypeVar("PlanT")
+PRICE = 2.0  # an inequality's weight, as a multiple of the most that one spin gains
+MELTING = 4.0  # an energy of this many times the temperature is felt, and can still be crossed
 NOT_COMPLETE = "The pool is not complete: the ground state need not be the optimum."
+
+
+def _is_bare(samples: Any) -> bool:
+    """Whether the samples are numbers with no labels."""
+    if isinstance(samples, list):
+        return not any(isinstance(sample, Mapping | dimod.SampleSet) for sample in samples)
+    return isinstance(samples, np.ndarray)
 
 
 @dataclass(frozen=True)
@@ -44,7 +55,7 @@ class Formulated(Generic[PlanT]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model(Generic[PlanT]):
+class Model(Picklable, Generic[PlanT]):
     """Made by `isingcut.build`. A model never changes: each method that alters one returns another."""
 
     _source: Formulated[PlanT]
@@ -67,14 +78,28 @@ class Model(Generic[PlanT]):
 
     @property
     def complete(self) -> bool:
-        """Whether the ground state is known to be the optimum. With added terms: whether no choice is missing."""
+        """Whether the ground state is known to be the optimum. With added terms: whether no choice is missing.
+
+        An inequality must also be exact, and have a weight that no saving outweighs.
+        """
         source = self._source
         intact = all(term in self._terms for term in source.terms)
-        return source.complete and intact and not (source.pruned and len(self._terms) > len(source.terms))
+        limits = [(term._inequality, term.weight or 0) for term in self._terms if term._inequality]
+        exact = all(not one.stiffness or (one.exact and weight >= source.safe_weight) for one, weight in limits)
+        return source.complete and intact and exact and not (source.pruned and len(self._terms) > len(source.terms))
 
     @property
     def beta_range(self) -> tuple[float, float] | None:
         """The inverse temperatures that suit the model, or None where each sampler's own are used."""
+        if self._own_beta_range is None:
+            return None
+        hot, cold = self._own_beta_range
+        wall = max(((t.weight or 0) * t._inequality.stiffness for t in self._terms if t._inequality), default=0)
+        return min(hot, MELTING / wall) if wall else hot, cold
+
+    @property
+    def _own_beta_range(self) -> tuple[float, float] | None:
+        """Before it is widened to melt the inequalities."""
         objective = self.terms.get(self._source.terms[0].name)
         if self._source.beta_range is None or objective is None or not objective.weight:
             return None
@@ -122,11 +147,21 @@ class Model(Generic[PlanT]):
             )
         if term.name in self.terms:
             raise InputError(f"the model has a term {term.name!r} already: drop it first, or choose another name")
-        labels = term._arrays.labels
+        labels = list(term._inequality.left.biases) if term._inequality else term._arrays.labels
         if labels and not any(label in self._column for label in labels):
             raise InputError(f"term {term.name!r} uses no spin of this model ({labels[0]!r} is unknown): see its spins")
-        weighted = term.reweighted(self._source.safe_weight) if term.weight is None else term
-        return replace(self, _terms=(*self._terms, weighted))
+        if term.weight is None:
+            term = term.reweighted(self._inequality_weight if term._inequality else self._source.safe_weight)
+        return replace(self, _terms=(*self._terms, term._fitted(self._terms)))
+
+    @property
+    def _inequality_weight(self) -> float:
+        """More than any one spin gains, and enough to be felt from the first sweep on. More would only slow swaps."""
+        if self._own_beta_range is None:
+            return self._source.safe_weight
+        objectives = (term for term in self._terms if term.kind == "objective")
+        gain = sum((term.weight or 0) * float(np.abs(term._arrays.linear).max(initial=0)) for term in objectives)
+        return max(PRICE * gain, MELTING / self._own_beta_range[0])
 
     def without(self, *names: str) -> Self:
         """The model with these terms dropped. Reads are still judged by all the rules of the job."""
@@ -178,10 +213,13 @@ class Model(Generic[PlanT]):
         seconds = time.perf_counter() - started
         details = self._details | chosen.usage()
         origin = Origin(chosen.method, self.formulation, chosen.name, seed, sampleset.info.get("stopped"), details)
-        return Result(self, sampleset, self._rows(sampleset), origin, seconds)
+        return Result(self, sampleset, self._with_best_slack(self._rows(sampleset)), origin, seconds)
 
     def decode(self, samples: Any) -> Result[PlanT]:
-        """Judge samples that were drawn elsewhere: a SampleSet, or anything that dimod takes for samples."""
+        """Judge samples that were drawn elsewhere: a SampleSet, or anything that dimod takes for samples.
+
+        An array or list with no labels holds one read, or one in each row, in the order of `spins`.
+        """
         rows = self._rows(samples)
         values = rows if self.vartype is dimod.BINARY else 2 * rows - 1
         carried = {}
@@ -191,7 +229,8 @@ class Model(Generic[PlanT]):
         sampleset = dimod.SampleSet.from_samples(
             (values, list(self._column)), self.vartype, energies(self.bqm, values), sort_labels=False, **carried
         )
-        return Result(self, sampleset, rows, Origin("decoded samples", self.formulation, details=self._details), None)
+        origin = Origin("decoded samples", self.formulation, details=self._details)
+        return Result(self, sampleset, self._with_best_slack(rows), origin, None)
 
     def violations(self, sample: Any) -> dict[str, list[Hashable]]:
         """For one sample: each constraint that it breaks, with the places where it does."""
@@ -206,9 +245,17 @@ class Model(Generic[PlanT]):
 
     def _rows(self, samples: Any) -> Rows:
         try:
+            if isinstance(samples, tuple) and all(isinstance(value, Real) for value in samples):
+                samples = list(samples)  # one read; dimod takes a tuple for values and labels
             values, labels = dimod.as_samples(samples)
         except (TypeError, ValueError) as failure:
             raise InputError(f"these are not samples: {failure}") from None
+        if _is_bare(samples) and values.size:
+            if len(labels) != len(self._column):
+                raise InputError(
+                    f"each sample has {len(labels):,} values, and the model has {len(self._column):,} spins"
+                )
+            labels = list(self._column)
         if not len(values) and (self._column or isinstance(samples, dimod.SampleSet)):
             return np.empty((0, len(self._column)), np.int8)
         position = {label: index for index, label in enumerate(labels)}
@@ -222,6 +269,14 @@ class Model(Generic[PlanT]):
         if not ((rows | (values == 0)).all() or (rows | (values == -1)).all()):
             raise InputError("samples must hold only 0 and 1, or only -1 and +1")
         return np.ascontiguousarray(rows).view(np.int8)
+
+    def _with_best_slack(self, rows: Rows) -> Rows:
+        """So that an inequality's slack, which a constrained solver leaves at random, ranks no read above another."""
+        for inequality in (term._inequality for term in self._terms if term._inequality and term._inequality.slack):
+            rows = rows.copy()
+            slack = [self._column[label] for label in inequality.slack]
+            rows[:, slack] = inequality.best_slack(States(rows, self._column))
+        return rows
 
     def _own(self, rows: Rows) -> Rows:
         """Without the spins that added terms brought."""

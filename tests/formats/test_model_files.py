@@ -58,6 +58,7 @@ def test_the_note_and_details_reach_every_origin_and_survive_files(tmp_path):
 def test_a_users_constraint_travels_with_the_model(tmp_path):
     model = isingcut.build(job([(5, 2), (5, 2)]))
     model.with_term(Term.constraint("apart", model.spins["pattern[0]"].binary)).save(tmp_path / "model.bqm")
+    assert json.loads((tmp_path / "model.bqm.map.json").read_text())["version"] == 1  # no reader would misread it
     assert Model.load(tmp_path / "model.bqm").decode({"pattern[0]": 1}).violations == {"apart": 1}
 
 
@@ -107,6 +108,12 @@ def test_there_and_back_on_the_command_line(tmp_path):
 @pytest.mark.parametrize("name", ["patterns-v1.qubo", "assignment-v1.qubo"])
 def test_version_1_models_open_whole(name):
     assert Model.load(FIXTURES / name).sample(seed=0).best.num_cuts == 5
+
+
+def test_a_version_2_model_keeps_its_inequality_and_its_condition():
+    model = Model.load(FIXTURES / "checks-v2.qubo")
+    broken = [set(model.violations(read)) for read in ([0, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 1])]
+    assert broken == [{"odd"}, set(), {"odd", "few"}]
 
 
 def test_version_1_journal_entries_and_embeddings_open_whole():
