@@ -9,8 +9,8 @@ import pytest
 from dwave.samplers import SimulatedAnnealingSampler
 
 import isingcut
-from isingcut import progress
-from tests.support import drawn_job, job
+from isingcut import backends, progress
+from tests.support import drawn_job, fixed, job
 
 BACKENDS = ["replica", "replica-cqm", "neal", "tabu", "qbsolv", SimulatedAnnealingSampler()]
 
@@ -88,3 +88,28 @@ def test_a_samplers_own_failure_becomes_ours(model):
 
     with pytest.raises(isingcut.BackendError, match="Broken failed: out of helium"):
         model.sample(Broken())
+
+
+@pytest.mark.parametrize("backend", ["replica", "neal"])
+def test_a_search_follows_a_beta_schedule(backend, monkeypatch):
+    kind, asked = type(backends.choose(backend)), []
+    sample = kind.sample
+    monkeypatch.setattr(kind, "sample", lambda self, request: asked.append(request) or sample(self, request))
+    fixed(drawn_job(60, seed=5, width=30), 4, backend=backend, beta_schedule=[0.5, 1, 2, 7])
+    assert {tuple(request.with_temperatures()["beta_schedule"]) for request in asked} == {(0.5, 1, 2, 7)}
+
+
+def test_a_sampler_that_takes_any_keyword_gets_those_that_it_does_not_list(model):
+    class Open:
+        def __init__(self):
+            self.parameters, self.given = {}, []
+
+        def sample(self, bqm, **keywords):
+            self.given.append(keywords)
+            return SimulatedAnnealingSampler().sample(bqm, num_reads=keywords.get("num_reads", 1), num_sweeps=50)
+
+    sampled, searched = Open(), Open()
+    assert model.sample(sampled, num_reads=5, colour="red").num_reads == 5
+    assert sampled.given == [{"num_reads": 5, "colour": "red"}]
+    fixed(drawn_job(60, seed=5, width=30), 4, backend=searched, colour="red")
+    assert {keywords["colour"] for keywords in searched.given} == {"red"}

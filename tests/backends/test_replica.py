@@ -6,6 +6,7 @@ import unittest
 import dimod
 import numpy as np
 import pytest
+from dwave.samplers import SimulatedAnnealingSampler
 
 from isingcut import InputError, ReplicaAnnealer
 from isingcut.backends.replica import packing
@@ -95,6 +96,28 @@ def test_a_seed_repeats_on_any_number_of_threads(kernel):
     assert len({row.tobytes() for run in runs[1:] for row in run.record.sample}) == 300
 
 
+@pytest.mark.parametrize("generator", ["none", "tile", "random"])
+def test_reads_start_from_initial_states_as_neals_do(kernel, generator):
+    bqm = random_model(70, NUMBERS["bytes"])
+    given = np.random.default_rng(0).integers(0, 2, (67, 70), np.int8)
+    run = {"initial_states": (given, list(range(70))[::-1]), "initial_states_generator": generator, "num_sweeps": 0}
+    run["num_reads"] = None if generator == "none" else 150
+    ours, theirs = (
+        samples.record.sample[:, np.argsort(list(samples.variables))]
+        for samples in (ReplicaAnnealer().sample(bqm, **run), SimulatedAnnealingSampler().sample(bqm, **run))
+    )
+    settled = 67 if generator == "random" else 150
+    assert ours.shape == theirs.shape and np.array_equal(ours[:settled], theirs[:settled])
+    assert len(np.unique(ours, axis=0)) == len(np.unique(theirs, axis=0))
+
+
+def test_a_cold_schedule_keeps_a_local_minimum_that_it_was_given(kernel):
+    bqm = dimod.BQM({"a": -1, "b": -2}, {("a", "b"): 9}, 0, "BINARY")
+    start = dimod.SampleSet.from_samples_bqm({"a": 1, "b": 0}, bqm)
+    samples = ReplicaAnnealer().sample(bqm, initial_states=start, beta_schedule=[50] * 9)
+    assert samples.record.energy.tolist() == [-1]
+
+
 @pytest.mark.parametrize(
     ("arguments", "named"),
     [
@@ -103,6 +126,11 @@ def test_a_seed_repeats_on_any_number_of_threads(kernel):
         ({"beta_range": (0, 1)}, "beta_range"),
         ({"beta_range": 3}, "beta_range"),
         ({"seed": -1}, "seed"),
+        ({"beta_schedule": [1, -2]}, "beta_schedule"),
+        ({"beta_schedule": [1, 2], "num_sweeps": 3}, "2 sweeps"),
+        ({"initial_states": {0: 1, 1: 1}}, "differ in their variables"),
+        ({"initial_states": {0: 1, 1: 0, 2: -1}}, "only 0 and 1"),
+        ({"initial_states": {0: 1, 1: 1, 2: 1}, "initial_states_generator": "none", "num_reads": 2}, "too few"),
         ({"num_threads": 1.5}, "num_threads"),
     ],
 )
