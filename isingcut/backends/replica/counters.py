@@ -1,34 +1,23 @@
 """An integer program repacked for the counter kernel, with temperatures and first penalties of its own scale."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from isingcut.backends.replica.counter_kernel import TABLE_BITS, Matrix, Prices, Replicas, anneal_counters
+from isingcut.backends.replica.counter_kernel import TABLE_BITS, Matrix, Replicas, Scales, anneal_counters
 from isingcut.backends.replica.lanes import REPLICAS
 from isingcut.backends.replica.packing import aligned
 from isingcut.backends.replica.program import Program
 
 Array = NDArray[Any]
-T = dict(
-    up=0.05,
-    down=0.05,
-    idle=0.005,
-    jump=3.0,
-    over=0.005,
-    panic=0.2,
-    hot=0.3,
-    cold=0.03,
-    stiff=0.1,
-    least=0.3,
-    reach=0.3,
-    pilot=40,
-    rounds=2,
-    pup=0.2,
-    ptemp=0.3,
-    w0=1.0,
-)
+# In units of a component's price: what its variables cost, on average, for one mean coefficient in one row.
+HOT, STIFFNESS, FIRST_WEIGHT = 0.017, 0.049, 0.67
+# The more rows a variable is in, the rougher its moves. These are the powers of that number in the first two above.
+HOT_POWER, STIFFNESS_POWER = 0.41, -0.15
+REACH_IN_SPANS = 0.56
+COUPLED_HOT = 0.5  # in spreads of a variable's field: where a spin glass freezes
 
 
 def _firsts(owners: Array, count: int) -> Array:
@@ -36,10 +25,17 @@ def _firsts(owners: Array, count: int) -> Array:
     return np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))])
 
 
-def _means(groups: Array, values: Array, weights: Array, count: int, default: Any) -> Array:
-    totals = np.bincount(groups, weights, count)
-    means = np.zeros(count) + default
-    return np.divide(np.bincount(groups, values * weights, count), totals, out=means, where=totals > 0)
+def _places(chosen: Array, count: int) -> Array:
+    places = np.zeros(count, np.int64)
+    places[chosen] = np.arange(len(chosen))
+    return places
+
+
+def _means(groups: Array, values: Array, weights: Array, count: int) -> Array:
+    """For each group its weighted mean, or 1 if it has no weight."""
+    totals, means = np.bincount(groups, weights, count), np.ones(count)
+    np.divide(np.bincount(groups, values * weights, count), totals, out=means, where=totals > 0)
+    return means
 
 
 def _for_each_replica(values: Array, dtype: DTypeLike) -> Array:
@@ -48,125 +44,100 @@ def _for_each_replica(values: Array, dtype: DTypeLike) -> Array:
     return lanes
 
 
+def _number_type(program: Program, excess: Array) -> DTypeLike:
+    """Singles are twice as fast, and serve where they count exactly."""
+    largest = np.maximum(-program.lower, program.upper)
+    sums = program.by_row(2 * np.abs(program.coefficients) * largest[program.columns]) + np.abs(excess)
+    counted = np.concatenate([program.coefficients, sums[program.rows], largest[program.lower < program.upper]])
+    return np.float32 if (counted == np.rint(counted)).all() and np.abs(counted).max(initial=0) < 2**23 else np.float64
+
+
 class PackedProgram:
     """The variables that are not fixed, split into components: problems that share no row and no coupling."""
 
-    def __init__(self, program: Program, random: np.random.Generator) -> None:
-        self.start = start = np.zeros(len(program.costs)).clip(program.lower, program.upper)
+    def __init__(self, program: Program, start: Array, random: np.random.Generator) -> None:
+        self.start = start = start.clip(program.lower, program.upper)
         excess = program.by_row(program.coefficients * start[program.columns]) - program.limits
         fields = program.costs + program.by_coupled(program.couplings * start[program.pairs[::-1]])
         is_free = program.lower < program.upper
-        program.keep(is_free[program.columns])
         both_free = is_free[program.pairs].all(axis=0)
-        program.pairs, program.couplings = program.pairs[:, both_free], program.couplings[both_free]
+        program = program.with_entries(is_free[program.columns])
+        program = replace(program, pairs=program.pairs[:, both_free], couplings=program.couplings[both_free])
+        self.dtype = dtype = _number_type(program, excess)
 
+        # Number the free variables, and the rows that hold any, component by component.
         roots = program.components()
         self.free = free = np.flatnonzero(is_free)[np.argsort(roots[is_free], kind="stable")]
-        place = np.zeros(len(start), np.int64)
-        place[free] = np.arange(len(free))
         distinct, self.owners = np.unique(roots[free], return_inverse=True)
-        count, columns = len(distinct), place[program.columns]
+        place = _places(free, len(start))
+        count, columns, ends = len(distinct), place[program.columns], place[program.pairs]
         row_owners = np.full(len(excess), -1)
         row_owners[program.rows] = self.owners[columns]
         used = np.argsort(row_owners, kind="stable")[np.count_nonzero(row_owners < 0) :]
-        row_place = np.zeros(len(excess), np.int64)
-        row_place[used] = np.arange(len(used))
-        rows, self.row_owners, self.excess = row_place[program.rows], row_owners[used], excess[used]
+        rows, self.row_owners, self.excess = _places(used, len(excess))[program.rows], row_owners[used], excess[used]
 
-        # Singles are twice as fast, and serve where they count exactly.
-        largest = np.maximum(-program.lower, program.upper)
-        sums = program.by_row(np.abs(program.coefficients) * largest[program.columns]) + np.abs(excess)
-        counted = np.concatenate([program.coefficients, sums[used], largest[free]])
-        is_small = (counted == np.rint(counted)).all() and np.abs(counted).max(initial=0) < 2**22
-        self.dtype = dtype = np.float32 if is_small else np.float64
-
-        spans = (program.upper - program.lower)[free]
-        pulls = np.sqrt(fields**2 + program.squares**2 + program.by_coupled(np.tile(program.couplings**2, (2, 1))) / 4)[
-            free
-        ]
-        units = _means(self.owners, pulls, pulls > 0, count, 1.0)
-        unit = units[self.owners]
-        pulls = pulls / unit
+        # A pull is the typical change of the objective in one step. Each component's mean pull becomes its unit.
+        spreads = np.sqrt(program.squares**2 + program.by_coupled(np.tile(program.couplings**2, (2, 1))) / 4)[free]
+        pulls = np.hypot(fields[free], spreads)
+        unit = _means(self.owners, pulls, pulls > 0, count)[self.owners]
         self.fields = fields[free] / unit
-        by_variable, ends = np.argsort(columns, kind="stable"), place[program.pairs]
-        by_end = np.argsort(ends.ravel(), kind="stable")
+        by_variable, by_end = np.argsort(columns, kind="stable"), np.argsort(ends.ravel(), kind="stable")
         self.matrix = Matrix(
-            _firsts(self.owners, count), _firsts(self.row_owners, count),
-            program.lower[free].astype(dtype), program.upper[free].astype(dtype), self.fields, program.squares[free] / unit,
-            _firsts(columns, len(free)).astype(np.uint64), rows[by_variable].astype(np.uint32), program.coefficients[by_variable].astype(dtype),
-            _firsts(ends.ravel(), len(free)).astype(np.uint64), ends[::-1].ravel()[by_end].astype(np.uint32), (program.couplings / unit[ends]).ravel()[by_end],
-        )  # fmt: skip
+            first_variables=_firsts(self.owners, count),
+            first_rows=_firsts(self.row_owners, count),
+            lower=program.lower[free].astype(dtype),
+            upper=program.upper[free].astype(dtype),
+            costs=self.fields,
+            squares=program.squares[free] / unit,
+            first_entries=_firsts(columns, len(free)).astype(np.uint64),  # unsigned indices need no test for wrapping
+            rows=rows[by_variable].astype(np.uint32),
+            coefficients=program.coefficients[by_variable].astype(dtype),
+            first_neighbours=_firsts(ends.ravel(), len(free)).astype(np.uint64),
+            neighbours=ends[::-1].ravel()[by_end].astype(np.uint32),
+            couplings=(program.couplings / unit[ends]).ravel()[by_end],
+        )
+        self._set_scales(rows, columns, np.abs(program.coefficients), pulls / unit, spreads / unit)
         draws = 2**TABLE_BITS + REPLICAS
         self.noise = random.exponential(size=draws).astype(dtype)
         self.jumps = (random.uniform(-1, 1, draws) ** 3).astype(dtype)
 
-        sizes = np.abs(program.coefficients)
-        self.sizes = _means(rows, sizes, np.ones(len(rows)), len(used), 1.0)
-        load = np.bincount(columns, sizes / self.sizes[rows], len(free))
-        self.entries = np.bincount(rows, minlength=len(used))
-        price = _means(self.owners, pulls / np.maximum(load, 1e-9), (load > 0) & (pulls > 0), count, 1.0)
-        self.reach = np.maximum(1, T["reach"] * _means(self.owners, spans, spans, count, 1.0))
-        self.weights = price[self.row_owners] / self.sizes
-        self.price = price
-        first = price
-        for _ in range(int(T["rounds"])):
-            replicas = self._replicas()
-            P = np.array([T["pup"], T["pup"], T["pup"], T["jump"], T["pup"], 0])
-            anneal_counters(
-                self.matrix,
-                self._prices(T["ptemp"], T["ptemp"]),
-                replicas,
-                int(T["pilot"]),
-                self.noise,
-                self.jumps,
-                np.uint64(random.integers(2**63)),
-                np.zeros(1, np.uint8),
-                P,
-            )
-            self.weights = np.exp(np.log(replicas.weights, dtype=np.float64).mean(axis=1))
-            self.price = _means(self.row_owners, self.weights * self.sizes, self.entries, count, 1.0).clip(
-                first / 10, first * 10
-            )
-        self.weights *= T["w0"]
-
-    def _prices(self, hot: float, cold: float) -> Prices:
-        each = self.price[self.row_owners] / self.sizes
-        stiffness = T["stiff"] * np.maximum(each, self.weights) / self.sizes
-        return Prices(
-            hot * self.price,
-            cold * self.price,
-            self.reach,
-            np.concatenate([T["least"] * each, stiffness]).astype(self.dtype),
-            (stiffness / self.reach[self.row_owners]).astype(self.dtype),
+    def _set_scales(self, rows: Array, columns: Array, entries: Array, pulls: Array, spreads: Array) -> None:
+        owners, count = self.owners, len(self.matrix.first_rows) - 1
+        sizes = _means(rows, entries, np.ones(len(rows)), len(self.excess))
+        loads = np.bincount(columns, entries / sizes[rows], len(owners))
+        price = _means(owners, pulls / np.maximum(loads, 1e-9), (loads > 0) & (pulls > 0), count)
+        load = _means(owners, loads, loads > 0, count)
+        spans = (self.matrix.upper - self.matrix.lower).astype(np.float64)
+        self.weights = FIRST_WEIGHT * price[self.row_owners] / sizes
+        self.scales = Scales(
+            hot=HOT * price * load**HOT_POWER,
+            coupled_hot=COUPLED_HOT * _means(owners, spreads, np.ones(len(owners)), count),
+            reach=np.maximum(1, REACH_IN_SPANS * _means(owners, spans, spans, count)),
+            sizes=sizes,
+            stiffness=STIFFNESS * (price * load**STIFFNESS_POWER)[self.row_owners] / sizes**2,
         )
 
     def _replicas(self) -> Replicas:
-        values, count = self.start[self.free], len(self.price)
+        values, count = self.start[self.free], len(self.scales.hot)
         broken = np.bincount(self.row_owners, self.excess > 0, count)
-        narrow, wide = self.dtype, np.float64
         return Replicas(
-            _for_each_replica(values, narrow), _for_each_replica(self.fields, wide), _for_each_replica(values, narrow),
-            _for_each_replica(np.full(len(values), np.inf), wide),
-            _for_each_replica(self.excess, narrow), _for_each_replica(self.weights, narrow),
-            _for_each_replica(np.zeros(count), wide), _for_each_replica(np.where(broken, np.inf, 0), wide),
-            _for_each_replica(broken, np.float32),
-        )  # fmt: skip
+            values=_for_each_replica(values, self.dtype),
+            fields=_for_each_replica(self.fields, np.float64),
+            kept=_for_each_replica(values, self.dtype),
+            stamps=_for_each_replica(np.full(len(values), np.inf), np.float64),
+            excess=_for_each_replica(self.excess, self.dtype),
+            weights=_for_each_replica(self.weights, self.dtype),
+            shifts=_for_each_replica(np.zeros(len(self.excess)), self.dtype),
+            stiffness=np.zeros(len(self.excess), self.dtype),
+            objective=_for_each_replica(np.zeros(count), np.float64),
+            best=_for_each_replica(np.where(broken, np.inf, 0), np.float64),
+            broken=_for_each_replica(broken, np.float32),
+        )
 
     def anneal(self, reads: int, sweeps: int, key: int, stop: Array) -> tuple[Array, bool]:
         """One block: each read's best feasible state, or else its last, and whether it ran to the last sweep."""
-        replicas = self._replicas()
-        P = np.array([T[k] for k in ("up", "down", "idle", "jump", "over", "panic")])
-        finished = anneal_counters(
-            self.matrix,
-            self._prices(T["hot"], T["cold"]),
-            replicas,
-            sweeps,
-            self.noise,
-            self.jumps,
-            np.uint64(key),
-            stop,
-            P,
-        )
+        replicas, luck = self._replicas(), (self.noise, self.jumps, np.uint64(key))
+        finished = anneal_counters(self.matrix, self.scales, replicas, sweeps, *luck, stop)
         best = replicas.best[self.owners]
         values = np.where((replicas.stamps == best) & (best < np.inf), replicas.kept, replicas.values)
         states = np.tile(self.start.astype(np.int64), (reads, 1))

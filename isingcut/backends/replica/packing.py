@@ -108,7 +108,7 @@ class BinaryModel:
     def energies(self, states: Array) -> Array:
         blocks = (np.ascontiguousarray(states[at : at + LANES].T, np.float64) for at in range(0, len(states), LANES))
         found = [_energies(self.biases, self.rows, self.columns, self.values, by_spin) for by_spin in blocks]
-        return np.concatenate([np.empty(0), *found]) + self.offset
+        return np.asarray(np.concatenate([np.empty(0), *found]) + self.offset)
 
     def default_beta_range(self) -> tuple[float, float]:
         """From hot enough that the stiffest spin flips freely, to cold enough that a typical small gap holds."""

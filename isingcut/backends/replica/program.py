@@ -1,6 +1,6 @@
 """A constrained quadratic model as arrays: an integer program whose rows all read `coefficients . x <= limit`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import dimod
@@ -11,13 +11,12 @@ from isingcut.compiling import kernel
 from isingcut.errors import InputError
 
 Array = NDArray[Any]
-WIDEST_BOUND = 2.0**52  # dimod's stand-in for no bound is twice this
 # Half of what dimod forgives, so that a state which we take for feasible is so for dimod too.
 ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE = 0.5e-8, 0.5e-6
 TIGHTENING_ROUNDS = 3
 
 
-@dataclass
+@dataclass(frozen=True)
 class Program:
     """Minimise costs . x + squares . x² + the sum of couplings * x[pairs[0]] * x[pairs[1]], for whole x within bounds.
 
@@ -35,6 +34,16 @@ class Program:
     coefficients: Array
     limits: Array
 
+    @classmethod
+    def linear(
+        cls, costs: Array, upper: Array, rows: Array, columns: Array, coefficients: Array, limits: Array
+    ) -> "Program":
+        """With no quadratic part, and x from 0. No entry is listed twice. Negate a row to say `at least`."""
+        costs, upper, coefficients, limits = (np.asarray(a, np.float64) for a in (costs, upper, coefficients, limits))
+        zeros, pairs = np.zeros(len(costs)), np.empty((2, 0), np.int64)
+        rows, columns = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
+        return cls(zeros, upper, costs, zeros, pairs, np.empty(0), rows, columns, coefficients, limits)
+
     def by_row(self, values: Array) -> Array:
         return np.bincount(self.rows, values, len(self.limits)).astype(np.float64)
 
@@ -50,9 +59,8 @@ class Program:
         ends = self.coefficients * self.lower[self.columns], self.coefficients * self.upper[self.columns]
         return np.minimum(*ends), np.maximum(*ends)
 
-    def keep(self, entries: Array) -> None:
-        self.rows, self.columns = self.rows[entries], self.columns[entries]
-        self.coefficients = self.coefficients[entries]
+    def with_entries(self, kept: Array) -> "Program":
+        return replace(self, rows=self.rows[kept], columns=self.columns[kept], coefficients=self.coefficients[kept])
 
     def components(self) -> Array:
         """For each variable, the first variable of the independent problem that it belongs to."""
@@ -92,7 +100,8 @@ def _refuse_what_is_not_supported(cqm: dimod.ConstrainedQuadraticModel) -> None:
             raise InputError(f"constraint {label!r} is quadratic, and only linear ones are taken")
 
 
-def _read(cqm: dimod.ConstrainedQuadraticModel) -> Program:
+def read_program(cqm: dimod.ConstrainedQuadraticModel) -> Program:
+    _refuse_what_is_not_supported(cqm)
     index = {label: column for column, label in enumerate(cqm.variables)}
 
     def linear(expression: Any, name: str, constant: float) -> tuple[Array, Array]:
@@ -122,15 +131,13 @@ def _read(cqm: dimod.ConstrainedQuadraticModel) -> Program:
             limits.append(np.floor(sign * limit + min(tolerance, 1e-6)) if is_whole else sign * limit + tolerance)
     rows = np.repeat(np.arange(len(limits)), np.array([len(used) for used in columns[1:]], np.int64))
     lower, upper = (np.fromiter(map(bound, index), np.float64) for bound in (cqm.lower_bound, cqm.upper_bound))
-    program = Program(
+    return Program(
         np.ceil(lower), np.floor(upper), costs, squares, pairs[:, ~is_square], couplings[~is_square],
         rows, np.concatenate(columns), np.concatenate(coefficients), np.array(limits, np.float64),
     )  # fmt: skip
-    program.keep(program.coefficients != 0)
-    return program
 
 
-def _tighten_bounds(program: Program) -> None:
+def _tightened(program: Program) -> Program:
     """Narrow each variable to the values that the rows allow, and that can be of use."""
     rows, columns, sizes = program.rows, program.columns, np.abs(program.coefficients)
     adds = program.coefficients > 0
@@ -144,30 +151,29 @@ def _tighten_bounds(program: Program) -> None:
     # With room for rounding, which is large where a bound is.
     room = program.limits - program.by_row(least) + 1e-12 * program.by_row(np.abs(least))
     allowed = np.floor(np.where(room < 0, np.inf, room)[rows] / sizes)
-    lower, upper = program.lower, program.upper
-    program.upper = np.minimum(upper, lower + farthest(adds, allowed, np.minimum, np.inf))
-    program.lower = np.minimum(program.upper, np.maximum(lower, upper - farthest(~adds, allowed, np.minimum, np.inf)))
+    upper = np.minimum(program.upper, program.lower + farthest(adds, allowed, np.minimum, np.inf))
+    lower = np.maximum(program.lower, program.upper - farthest(~adds, allowed, np.minimum, np.inf)).clip(max=upper)
 
     # A variable that costs something need go no further than to satisfy, all alone, each row that it helps.
-    _, most = program.extremes()
+    _, most = replace(program, lower=lower, upper=upper).extremes()
     enough = np.ceil((program.by_row(most) - program.limits)[rows] / sizes).clip(0)
     is_linear = (program.squares == 0) & (program.by_coupled(np.ones(program.pairs.shape)) == 0)
-    useful = np.minimum(program.upper, program.lower + farthest(~adds, enough, np.maximum, 0.0))
-    program.upper = np.where(is_linear & (program.costs >= 0), useful, program.upper)
-    useful = np.maximum(program.lower, program.upper - farthest(adds, enough, np.maximum, 0.0))
-    program.lower = np.where(is_linear & (program.costs < 0), useful, program.lower)
+    useful = np.minimum(upper, lower + farthest(~adds, enough, np.maximum, 0.0))
+    upper = np.where(is_linear & (program.costs >= 0), useful, upper)
+    useful = np.maximum(lower, upper - farthest(adds, enough, np.maximum, 0.0))
+    return replace(program, lower=np.where(is_linear & (program.costs < 0), useful, lower), upper=upper)
 
 
-def read_program(cqm: dimod.ConstrainedQuadraticModel) -> Program:
-    """The model without the rows that always hold, and with bounds that keep an optimum."""
-    _refuse_what_is_not_supported(cqm)
-    program = _read(cqm)
+def presolved(program: Program) -> Program:
+    """Without the rows that always hold, and with bounds that keep an optimum.
+
+    A feasible state that is clipped to these bounds stays feasible, and costs no more.
+    """
+    program = program.with_entries(program.coefficients != 0)
     for _ in range(TIGHTENING_ROUNDS):
         before = program.upper - program.lower
-        program.keep((program.by_row(program.extremes()[1]) > program.limits)[program.rows])
-        _tighten_bounds(program)
+        can_break = program.by_row(program.extremes()[1]) > program.limits
+        program = _tightened(program.with_entries(can_break[program.rows]))
         if np.array_equal(before, program.upper - program.lower):
             break
-    for column in np.flatnonzero(np.maximum(-program.lower, program.upper) > WIDEST_BOUND).tolist():
-        raise InputError(f"integer variable {cqm.variables[column]!r} is unbounded: give it a lower and an upper bound")
     return program
