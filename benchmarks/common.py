@@ -6,6 +6,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
@@ -68,3 +69,20 @@ def show(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
             flush=True,
         )
     print()
+
+
+MODEL_HEADINGS = ["job", "build, CPU s", "spins", "stock fixed", "annealed", "valid", "best read", "solve"]
+
+
+def model_row(name: str, job: Any, seconds: float) -> list[object]:
+    """100 reads at neal's defaults, beside `solve`, which runs first and so loads the kernels."""
+    solved, started = isingcut.solve(job, seconds, seed=0), time.process_time()
+    model = isingcut.build(job)
+    spins, took = len(model.bqm), time.process_time() - started
+    result = model.sample("neal", num_reads=100, seed=0)
+    if result.best is None:
+        return [name, f"{took:.1f}", spins, "", "", "0%", "", f"{solved.value:.6g}"]
+    checked(result.best)
+    stock = [result.best.origin.details[key] for key in ("stock_fixed", "stock_annealed")]
+    values = [f"{plan.value:.6g}" for plan in (result.best, solved)]
+    return [name, f"{took:.1f}", spins, *stock, f"{result.acceptance_rate:.0%}", *values]

@@ -1,10 +1,13 @@
-"""The pine order: the swarm and the default, by objective and limit on block cuts. `SECONDS` for a limited run."""
+"""The pine order: the swarm and the default, by objective and limit on block cuts. `SECONDS` for a limited run.
+
+`model` anneals the QUBOs instead.
+"""
 
 import sys
 import time
 
 import isingcut
-from benchmarks.common import checked, data, show
+from benchmarks.common import MODEL_HEADINGS, checked, data, model_row, show
 
 FIGURES = {"yield": ("yield", ".4f"), "value": ("value", ",.0f"), "demand": ("least_demand_met", ".4f")}
 SECONDS = 120
@@ -25,6 +28,15 @@ def row(objective: str, method: str, limited_seconds: float) -> list[object]:
     return [objective, method, *cells, *bounds, round(longest)]
 
 
-if __name__ == "__main__":
+def model() -> None:
+    pine = isingcut.load(data() / "tables" / "pine-logs.json", objective="demand")
+    example = isingcut.load("examples/boards.csv", stock="examples/logs.csv", kerf=3, objective="demand")
+    jobs = {"pine, demand": pine, "example, demand": example, "pine, value": pine.replace(objective="value")}
+    show(MODEL_HEADINGS, (model_row(name, job, 10) for name, job in jobs.items()))
+
+
+if __name__ == "__main__" and sys.argv[1:] == ["model"]:
+    model()
+elif __name__ == "__main__":
     headings = ["objective", "method", *map(str, range(7)), "any", "bound", "LP bound", "longest run, s"]
     show(headings, (row(o, m, float((*sys.argv, 10)[1])) for o in FIGURES for m in ("swarm", "dynamic")))

@@ -1,4 +1,4 @@
-"""Print runs, at a setup of 20 and a sheet of 1: `table [SECONDS]`, `examples`, and `annealing [SECONDS]`."""
+"""Print runs, at a setup of 20 and a sheet of 1: `table [SECONDS]`, `examples`, `annealing [SECONDS]`, `model`."""
 
 import sys
 import time
@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 import isingcut
-from benchmarks.common import checked, data, show
+from benchmarks.common import MODEL_HEADINGS, checked, data, model_row, show
 
 # Table 5 of Bonnevay, Aubertin and Gavin (2015): the mean and the best cost of ten runs, for 20, 30, 40 and 50 images.
 TABLE_5 = {
@@ -77,5 +77,13 @@ def annealing(seconds: float = 3) -> None:
     show(["method", "cost", "improvements", "by annealing"], rows)
 
 
+def model(seconds: float = 10) -> None:
+    jobs = {"print day": isingcut.load(data() / "tables" / "print-day.json")}
+    jobs |= {name: _instances()[name][0] for name in ("AVX", "BSX", "CLZZ", "DVX")}
+    show(MODEL_HEADINGS, (model_row(name, job, seconds) for name, job in jobs.items()))
+
+
 if __name__ == "__main__":
-    {"table": table, "examples": examples, "annealing": annealing}[sys.argv[1]](*map(float, sys.argv[2:]))
+    {"table": table, "examples": examples, "annealing": annealing, "model": model}[sys.argv[1]](
+        *map(float, sys.argv[2:])
+    )

@@ -21,10 +21,11 @@ FORMULATIONS = ("patterns",)
 
 
 def formulate(instance: LogInstance, formulation: str, options: Mapping[str, Any]) -> "Formulated[Plan]":
-    from isingcut.logs.model import assignment_model
-    from isingcut.logs.pool import milled
+    from isingcut.logs.model import allocation_model
+    from isingcut.logs.pool import generated_pool
 
-    return assignment_model(milled(Job(instance)), **{k: v for k, v in options.items() if k != "prune"})[0]
+    job = Job(instance)
+    return allocation_model(job, generated_pool(job), **{k: v for k, v in options.items() if k != "prune"}).source
 
 
 def encoding(
@@ -32,7 +33,7 @@ def encoding(
 ) -> "Encoding[Plan]":
     from isingcut.logs.model import SawnLogs
 
-    return SawnLogs(instance, spins)
+    return SawnLogs(Job(instance), spins, fixed)
 
 
 def solve(instance: LogInstance, run: Run) -> Plan:

@@ -137,9 +137,9 @@ class Mill:
             self._keep_best(self._pass(saw, values, logs))
             yield
 
-    def _price(self, mix: Mix, saw: Saw, most: int) -> Iterator[None]:
+    def _price(self, mix: Mix, saw: Saw, most: int, steady: Floats | None = None) -> Iterator[None]:
         """Column generation. Prices lean towards those of the best bound so far, so that they do not swing."""
-        job, bound, steady = self.job, math.inf, None
+        job, bound = self.job, math.inf
         share, prices = mix.solve()
         for _ in range(most):
             leaning = prices if steady is None else SMOOTHING * steady + (1 - SMOOTHING) * prices

@@ -57,14 +57,14 @@ class Mix:
         """The share, and prices for the boards at which the whole demand is worth 1."""
         self._lp.run()
         solution, job = self._lp.getSolution(), self.job
-        self._amounts = np.array(solution.col_value[1:]).clip(0, 1) * job.counts[[one.log for one in self.pool]]
+        self.amounts = np.array(solution.col_value[1:]).clip(0, 1) * job.counts[[one.log for one in self.pool]]
         duals = np.array(solution.row_dual[: len(job.demand)]).clip(0, None)
         return solution.col_value[0] * self._scale, duals / (duals.sum() or 1) / job.demand
 
     def rounded(self) -> Sawn:
         """The last LP's whole logs, and each log that is then left in the way that helps the neediest boards most."""
         job, counts = self.job, np.array([one.counts for one in self.pool], np.float64)[:, self._boards]
-        amounts, logs = np.floor(self._amounts + 1e-6).astype(np.int64), np.array([one.log for one in self.pool])
+        amounts, logs = np.floor(self.amounts + 1e-6).astype(np.int64), np.array([one.log for one in self.pool])
         gains = counts / job.demand[self._boards]
         met = amounts @ gains
         for log in reversed(job.logs):

@@ -1,154 +1,158 @@
-"""The `patterns` formulation of a log job: a spin for each pooled layout on each single log."""
+"""The `patterns` formulation of a log job: its layouts as a pool to allocate, and reads as plans."""
 
-import math
-from collections import Counter, defaultdict
+from collections import ChainMap, Counter
 from collections.abc import Sequence
-from fractions import Fraction
-from itertools import combinations, pairwise, starmap
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from isingcut.errors import TooLargeError
-from isingcut.jobs.listed import ListedLayouts, layout_spin, sample_within, with_slack
-from isingcut.jobs.plan import Plan
+from isingcut.jobs.listed import ListedLayouts, about_layout, sample_within
+from isingcut.jobs.plan import Plan, counted
 from isingcut.jobs.run import Run
-from isingcut.logs.instance import LogInstance
 from isingcut.logs.job import Job, Sawing, Sawn
 from isingcut.logs.mill import Mill
-from isingcut.logs.pool import ranked_pool, require_small
+from isingcut.logs.mixing import Mix
+from isingcut.logs.pool import require_few_kinds
 from isingcut.memory import require_room
-from isingcut.qubo.algebra import Linear, Quadratic, spin
-from isingcut.qubo.encoding import Rows, Spin, Verdict
+from isingcut.patterns import allocation
+from isingcut.patterns.allocation import Allocation, Pool, Relaxation
+from isingcut.qubo.encoding import About, Rows, Spin, Verdict
 from isingcut.qubo.model import NOT_COMPLETE, Formulated
-from isingcut.qubo.terms import Breaks, Term
-from isingcut.search.columns import Ints
-
-MOST_LEVELS = 24
-HOT, COLD = 0.5, 12.0
+from isingcut.qubo.terms import Breaks
+from isingcut.running import Clock
+from isingcut.search.columns import Floats, Ints
 
 
 class SawnLogs(ListedLayouts):
     """Scores are minus the objective, and then minus the yield."""
 
-    def __init__(self, instance: LogInstance, spins: Sequence[Spin]) -> None:
-        super().__init__(instance, spins)
-        job = Job(instance)
-        self.gains, self._demand = (self.made @ job.values) * (self.used @ job.log_lengths), job.demand
+    def __init__(self, job: Job, spins: Sequence[Spin], fixed: Sequence[About]) -> None:
+        super().__init__(job.instance, spins, fixed)
+
+        def worth(made: Ints, used: Ints) -> Floats:
+            return np.asarray(made @ job.values * job.log_lengths[used.argmax(axis=1)])
+
+        self.gains, self._fixed_gain = worth(self.made, self.used), worth(self.fixed_made, self.fixed_used).sum()
+        self._demand = job.demand
 
     def judge(self, rows: Rows) -> Verdict:
-        gains = rows @ self.gains
-        met = (rows @ self.made / self._demand).min(axis=1) if self.job.objective == "demand" else gains
-        faults = {"one_layout_each": Breaks(self.stock_names, rows @ self.used > self.in_store)}
-        return Verdict(faults, -np.column_stack([met, gains]))
+        value = gains = rows @ self.gains + self._fixed_gain
+        if self.job.objective == "demand":
+            value = allocation.least_shares(rows, self.made, self.fixed_made.sum(axis=0), self._demand)
+        faults = {"one_layout_each": Breaks(self.stock_names, rows @ self.used > self.room)}
+        return Verdict(faults, -np.column_stack([value, gains]))
 
     def repair(self, row: Rows) -> Rows:
-        row, room = row.copy(), self.in_store.copy()
-        for index in sorted(np.flatnonzero(row).tolist(), key=lambda index: -self.gains[index]):
-            row[index] = (room >= self.used[index]).all()
-            room -= row[index] * self.used[index]
-        return row
+        return allocation.within_store(row, self.used, self.room, self.gains)
 
 
-def _levels(job: Job, made: Ints, logs: list[list[int]], known: Sawn) -> tuple[list[Fraction], Ints]:
-    """The shares of demand from the known plan's up, and the most surplus of each board at those.
+class LogModel(NamedTuple):
+    source: Formulated[Plan]
+    fixed: Sawn
+    choices: list[tuple[Sawing, int]]  # for each of the first spins: a layout, and the logs that it saws
 
-    Both follow from the wood that the fullest layouts give. Narrow ranges are what makes the model anneal.
-    """
-    most = sum((made[own].max(axis=0) for own in logs), np.zeros(len(job.demand), np.int64))
-    wanted, demand = np.flatnonzero(most).tolist(), job.demand.tolist()
-    wood, ordered = sum((made[own] @ job.areas).max() for own in logs), job.areas[wanted] @ job.demand[wanted]
-    low = min((Fraction(int(job.made(known)[board]), demand[board]) for board in wanted), default=Fraction(0))
-    top = min([Fraction(wood / (ordered or 1) + 1e-9), *(Fraction(int(most[b]), demand[b]) for b in wanted)])
-    levels = {
-        Fraction(n, demand[b])
-        for b in wanted
-        for n in range(math.floor(low * demand[b]) + 1, math.floor(top * demand[b]) + 1)
-    }
-    needs = np.array([math.ceil(low * own) for own in demand]) * (most > 0)
-    surplus = np.minimum(most - needs, ((wood - job.areas @ needs) / job.areas + 1e-9).astype(np.int64))
-    return [low, *sorted(levels)[:MOST_LEVELS]], np.where(most > 0, surplus, -1)
+    def sawn(self, row: Rows) -> Sawn:
+        sawn = self.fixed.copy()
+        for (sawing, logs), on in zip(self.choices, row.tolist(), strict=False):
+            sawn[sawing] += logs * on
+        return +sawn
 
 
-def _demand_terms(
-    job: Job, sawn: SawnLogs, logs: list[list[int]], known: Sawn, spins: list[Spin], margin: float
-) -> tuple[list[Term], np.ndarray, float]:
-    """A ladder of spins claims a share of the demand. A board that falls short of it costs more than the claim gains.
-
-    Also what each layout's spin can be held on by, and the smallest step of the ladder.
-    """
-    levels, surplus = _levels(job, sawn.made, logs, known)
-    rungs = [f"level[{index}]" for index in range(len(levels) - 1)]
-    spins += [Spin(label, "level", {"share": float(level)}) for label, level in zip(rungs, levels[1:], strict=True)]
-    steps = {label: float(low - high) for label, (low, high) in zip(rungs, pairwise(levels), strict=True)}
-    met, weights = {}, (1 + margin) / job.demand
-    for board in np.flatnonzero(surplus >= 0).tolist():
-        needs = [math.ceil(level * int(job.demand[board])) for level in levels]
-        amount = {sawn.labels[n]: float(sawn.made[n, board]) for n in np.flatnonzero(sawn.made[:, board]).tolist()}
-        amount |= {
-            label: float(low - high) for label, (low, high) in zip(rungs, pairwise(needs), strict=True) if high > low
-        }
-        name = sawn.part_names[board]
-        met[name] = with_slack(name, Linear(amount, -needs[0]), int(surplus[board]), spins, float(weights[board]))
-    ladder = {high: (1 - spin(low)) * spin(high) for low, high in pairwise(rungs)}
-    terms = [Term.objective("objective", Linear(steps, -float(levels[0]))), Term("demand_met", "auxiliary", 1.0, met)]
-    terms += [Term("levels_in_order", "auxiliary", float(levels[-1]) * (1 + margin), ladder)] * bool(ladder)
-    return terms, 2 * sawn.made**2 @ weights, min((-step for step in steps.values()), default=1.0)
+def _undominated(sawings: Sequence[Sawing]) -> list[Sawing]:
+    """Without a layout that gives no more of any board than another of its log."""
+    by_log, kept = dict[int, list[Sawing]](), list[Sawing]()
+    for one in dict.fromkeys(sawings):
+        by_log.setdefault(one.log, []).append(one)
+    for own in by_log.values():
+        made = np.array([one.counts for one in own])
+        kept += [one for one, row in zip(own, made, strict=True) if row.any() and (made >= row).all(axis=1).sum() == 1]
+    return kept
 
 
-def assignment_model(
-    mill: Mill, max_spins: int = 5000, margin: float = 0.25, max_memory_gb: float | None = None
-) -> tuple[Formulated[Plan], list[Sawing]]:
-    """Over as much of the mill's pool as fits. Also the layout of each of the first spins."""
-    job, pool = mill.job, ranked_pool(mill)
-    is_demand = job.instance.objective == "demand"
-    room = max_spins - is_demand * (MOST_LEVELS + int(np.log2(2 + 2 * job.made(mill.sawn)).sum()) + len(job.demand))
-    fitting = int(np.searchsorted(np.cumsum([job.counts[one.log] for one in pool]), room, "right"))
-    if any(one in mill.sawn for one in pool[fitting:]):
-        raise TooLargeError(f"{max_spins:,} spins are too few to give each log a layout: raise max_spins")
-    choices = [(one, copy) for one in pool[:fitting] for copy in range(job.counts[one.log])]
-    couplings = len(choices) ** 2 * (len(job.demand) if is_demand else 1)
-    require_room("the patterns model", len(choices), couplings, max_memory_gb, "Lower max_spins")
-    spins = [layout_spin(f"pattern[{n}]", job.layout(one), log=copy + 1) for n, (one, copy) in enumerate(choices)]
-    sawn, logs = SawnLogs(job.instance, spins), defaultdict[tuple[str, int], list[int]](list)
-    for index, (one, copy) in enumerate(choices):
-        logs[sawn.stock_names[one.log], copy + 1].append(index)
+def _allocated(job: Job, sawings: list[Sawing], max_spins: int, margin: float) -> Allocation:
+    made = np.array([one.counts for one in sawings], np.int64).reshape(len(sawings), len(job.demand))
+    pool = Pool(made, np.array([one.log for one in sawings], np.int64), job.counts)
+    logs, boards = ([entry.name for entry in own] for own in (job.instance.stock, job.instance.parts))
+    if job.instance.objective != "demand" or not sawings:
+        return allocation.most_worth(pool, made @ job.values * job.log_lengths[pool.stock], logs, max_spins, margin)
+    mix = Mix(job, Clock())
+    mix.add(sawings)
+    duals = mix.solve()[1]
+    lp = Relaxation(mix.amounts, duals)
+    return allocation.best_least_share(pool, job.demand, lp, (logs, boards), max_spins, margin)
 
-    if is_demand:
-        terms, holds, finest = _demand_terms(job, sawn, list(logs.values()), mill.sawn, spins, margin)
-        hottest = float(holds.max(initial=finest))
-    else:
-        worths = Linear(dict(zip(sawn.labels, (-sawn.gains).tolist(), strict=True)))
-        terms, holds = [Term.objective("objective", worths)], sawn.gains
-        hottest = float(holds.max(initial=0)) or 1.0
-        finest = hottest / 100
 
-    def conflict(one: int, other: int) -> tuple[Linear, Linear]:
-        """Giving up either layout lowers the energy."""
-        return float(max(holds[one], holds[other]) + margin * finest) * spin(sawn.labels[one]), spin(sawn.labels[other])
-
-    rivals = {log: Quadratic(tuple(starmap(conflict, combinations(own, 2)))) for log, own in logs.items() if own[1:]}
-    terms += [Term("one_layout_each", "auxiliary", 1.0, rivals)] * bool(rivals)
-    note = f"{NOT_COMPLETE} It holds {fitting:,} layout(s) from dynamic programming."
-    betas, span = (HOT / hottest, COLD / (margin * finest)), float(holds.sum() + sawn.gains.sum()) + 1
-    source: Formulated[Plan] = Formulated(
-        "patterns", tuple(terms), SawnLogs(job.instance, spins), span, betas, note=note, maximised=True
+def _note(chosen: Allocation, holds_known_plan: bool) -> str:
+    fixed, annealed = int(chosen.fixed.sum()), sum(lot.pieces for lot in chosen.lots)
+    stock = f"The LP fixed {counted(fixed, 'log')}" if fixed else "No log is fixed"
+    pool = (
+        "The pool holds each log's best layout from dynamic programming, and those alone are the best plan in it."
+        if holds_known_plan
+        else "The pool has the LP's layouts and those near them, and was not made to hold a known plan."
     )
-    return source, [one for one, _ in choices]
+    proof = "prove" if chosen.ground_state_valid else "do not prove"
+    return (
+        f"{stock}, and the annealer chooses layouts for {annealed:,}. {pool} "
+        f"The weights {proof} that the ground state is valid. {NOT_COMPLETE}"
+    )
+
+
+def allocation_model(
+    job: Job, pooled: Sequence[Sawing], max_spins: int = 5000, margin: float = 0.25, max_memory_gb: float | None = None
+) -> LogModel:
+    sawings, stock, parts = _undominated(pooled), job.instance.stock, job.instance.parts
+    chosen = _allocated(job, sawings, max_spins, margin)
+    choices = [(sawings[pattern], lot) for lot in chosen.lots for pattern in lot.patterns]
+    if (size := len(choices) + len(chosen.helpers)) > max_spins:
+        raise TooLargeError(f"the model needs {size:,} spins to give each log a layout: raise max_spins")
+    is_demand = job.instance.objective == "demand"
+    couplings = size**2 // 2 if is_demand else size * allocation.MOST_OPTIONS
+    require_room("the patterns model", size, couplings, max_memory_gb, "Lower max_spins")
+
+    @cache
+    def about(one: Sawing) -> ChainMap[str, Any]:
+        counts = {part.name: count for part, count in zip(parts, one.counts, strict=True) if count}
+        return about_layout(stock[one.log].name, counts, partial(job.layout, one))
+
+    spins = [
+        Spin(f"pattern[{n}]", "pattern", about(one).new_child({"copies": lot.pieces, "log": lot.number}))
+        for n, (one, lot) in enumerate(choices)
+    ]
+    fixed = +Counter(dict(zip(sawings, chosen.fixed.tolist(), strict=True)))
+    encoding = SawnLogs(job, spins + chosen.helpers, [{**about(one), "copies": n} for one, n in fixed.items()])
+    details = {
+        "stock_fixed": fixed.total(),
+        "holds_known_plan": not is_demand,
+        "ground_state_valid": chosen.ground_state_valid,
+    }
+    source: Formulated[Plan] = Formulated(
+        "patterns",
+        chosen.terms,
+        encoding,
+        chosen.safe_weight,
+        chosen.beta_range,
+        note=_note(chosen, not is_demand),
+        maximised=True,
+        details=details,
+    )
+    return LogModel(source, fixed, [(one, lot.pieces) for one, lot in choices])
 
 
 class AnnealingMill(Mill):
     """After the default method, the backend assigns its layouts anew."""
 
     def __init__(self, job: Job, run: Run) -> None:
-        require_small(job)
+        require_few_kinds(job)
         super().__init__(job, run)
 
     def work(self) -> None:
         super().work()
         if self.job.logs and not self.run.clock.is_up():
-            least = int(self.job.counts[self.job.logs].sum()) + MOST_LEVELS + 20 * len(self.job.demand)
+            least = len(self.job.logs) + 2 * len(self.job.demand) + allocation.LEVEL_BITS
             spins = self.run.max_spins or max(least, self.run.backend.neighbourhood_spins)
-            source, choices = assignment_model(self, spins)
-            result = sample_within(self.run, source, 0)
-            for row in result._rows[result.valid].tolist():
-                self.offer(Counter(one for one, on in zip(choices, row, strict=False) if on), self.run.backend.method)
+            model = allocation_model(self.job, self.pool, spins)
+            result = sample_within(self.run, model.source, 0)
+            for row in result._rows[result.valid]:
+                self.offer(model.sawn(row), self.run.backend.method)

@@ -1,4 +1,4 @@
-"""The exact reference for the assignment of pooled layouts to logs. It shares the pool with the model, and no more."""
+"""The exact reference for the assignment of pooled layouts to logs. The pool is the default method's."""
 
 import math
 from collections import Counter
@@ -46,7 +46,7 @@ def log_reference(job: Job, limits: Limits) -> Reference:
     proven = len(bounds) > 1 or not clock.is_up()
     value = LogPlan(job.instance, found).value
     plan = LogPlan(job.instance, found, limits.origin, most := max(value, upper_bound(job)))
-    if mill.run.clock.stopped:  # the pool is then not all of the model's
+    if mill.run.clock.stopped:  # the pool was cut short
         return Reference(plan, most, False)
     return Reference(
         plan, value if proven else max(value, figure(Fraction((1 - bounds[0]) * unit)), Decimal(0)), proven

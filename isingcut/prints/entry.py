@@ -23,16 +23,14 @@ if TYPE_CHECKING:
 
 METHODS = ("gang", "anneal", "genetic")
 FORMULATIONS = ("patterns",)
-GENERATING_ROUNDS = 32
 
 
 def formulate(instance: PrintInstance, formulation: str, options: Mapping[str, Any]) -> "Formulated[Plan]":
     from isingcut.prints.model import runs_model
+    from isingcut.prints.pool import generated_pool
 
-    search = Ganging(checked_job(instance), Run.fixed(GENERATING_ROUNDS))
-    search.work()
-    search.plan()  # raises if no plan was found
-    return runs_model(search.job, search.pooled(), **{k: v for k, v in options.items() if k != "prune"})[0]
+    job = checked_job(instance)
+    return runs_model(job, generated_pool(job), **{k: v for k, v in options.items() if k != "prune"})[0]
 
 
 def encoding(

@@ -23,7 +23,7 @@ WORK_A_SECOND_OF_LIMIT = 3_000_000  # so that the walk that the time limit cuts 
 PATIENCE = 6_000_000  # work with no gain, for each pair of images
 MOST_LAYOUTS, MOST_IMAGES = 14, 150  # in one walk
 PARTIAL_SHARE, FRESH_SHARE, RIVALRY = 0.35, 0.4, 0.01
-POOLED_PLANS, ROUNDS_BETWEEN_POOLS = 12, 8
+POOLED_PLANS, FEWER_LAYOUTS, ROUNDS_BETWEEN_POOLS = 12, 3, 8
 Recombine = Callable[[Sequence[Runs], int], tuple[Runs, str] | None]
 
 
@@ -112,8 +112,10 @@ class Ganging:
         return improved
 
     def pooled(self) -> list[Runs]:
-        """The best plan, and the latest that were nearly as good."""
-        return [one.runs for one in (self.best, *sorted(self.recent, key=lambda one: one.standing))]
+        """The best plan, the best with each smaller number of layouts, and then the latest and the rest by cost."""
+        fewer = [one for count, one in sorted(self.by_layouts.items(), reverse=True) if count < len(self.best.runs)]
+        others = sorted((*self.recent, *self.by_layouts.values()), key=lambda one: one.standing)
+        return [one.runs for one in (self.best, *fewer[:FEWER_LAYOUTS], *others) if not one.standing.unmet]
 
     def work(self) -> None:
         clock, work, stale = self.run.clock, float(FIRST_WORK), 0.0

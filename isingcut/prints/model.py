@@ -2,25 +2,29 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
 from isingcut.errors import TooLargeError
-from isingcut.jobs.listed import ListedLayouts, layout_spin, with_slack
-from isingcut.jobs.plan import Plan
+from isingcut.geometry.lengths import plain
+from isingcut.jobs.listed import ListedLayouts, about_layout
+from isingcut.jobs.plan import Plan, counted
 from isingcut.memory import require_room
+from isingcut.patterns.lagrangian import dual_prices, inequalities, linear
 from isingcut.prints.instance import PrintInstance
 from isingcut.prints.job import Gang, Job, Runs
-from isingcut.qubo.algebra import Linear, Quadratic, spin
+from isingcut.prints.quotas import Quotas, distance, whitened
+from isingcut.qubo.algebra import Quadratic, spin
 from isingcut.qubo.encoding import Rows, Spin, Verdict
 from isingcut.qubo.model import NOT_COMPLETE, Formulated
 from isingcut.qubo.terms import Breaks, Term
-from isingcut.search.columns import Ints
+from isingcut.search.columns import Floats
 
-MOST_PLANS, FINEST_SHARES = 4, 4096
-HOT, COLD = 0.2, 20.0
+DEAREST = 1.25  # of the best plan's cost. The weight must outdo the difference
+STIFFNESS, LEAST_SPREAD = 5.0, 0.02  # the weight over the spread of the plans' costs, and that over the least cost
+HOT, COLD = 1.0, 30.0  # over the weight
 Choice = tuple[Gang, int]
 
 
@@ -36,7 +40,7 @@ class PrintRuns(ListedLayouts):
         surplus, layouts = rows @ self.made - self.demand, (rows @ self._layouts > 0).sum(axis=1)
         faults = {
             "demand_unmet": Breaks(self.part_names, surplus < 0),
-            "stock_overdrawn": Breaks(self.stock_names, rows @ self.used > self.in_store),
+            "stock_overdrawn": Breaks(self.stock_names, rows @ self.used > self.room),
             "too_many_layouts": Breaks(["layouts"], (layouts > (self.job.max_layouts or len(self.labels)))[:, None]),
         }
         costs = rows @ self.paper + float(self.job.setup_cost) * layouts
@@ -53,76 +57,107 @@ class PrintRuns(ListedLayouts):
             row[gains.argmax()] = 1
 
 
-def _shares(made: Ints, demand: int, plans: Ints) -> tuple[Ints, int]:
-    """What each spin meets of an image's demand, rounded down to the coarsest shares that spoil no pooled plan.
+def _distinct(job: Job, pooled: Sequence[Runs]) -> list[Runs]:
+    """Layouts with the same images are one. Plans that cost far more than the first are left out."""
+    alike, plans = dict[tuple[int, ...], Gang](), list[Runs]()
+    for runs in pooled:
+        if job.cost(runs) <= DEAREST * job.cost(pooled[0]):
+            plans.append(Counter())
+            for gang, run in runs.items():
+                plans[-1][alike.setdefault((gang.stock, *sorted(gang.images)), gang)] += run
+    return plans
 
-    Small whole numbers need few slack spins, and keep the barriers low.
-    """
-    made, own = np.minimum(made, demand), np.flatnonzero(made)
-    wholes = np.arange(1, min(demand, FINEST_SHARES) + 1)
-    enough = (plans[:, own] @ (made[own, None] * wholes // demand) >= wholes).all(axis=0)
-    whole = int(wholes[enough.argmax()]) if enough.any() else demand
-    return (made * whole // demand if whole < demand else made), whole
+
+def _pool(job: Job, plans: Sequence[Runs], max_spins: int) -> Quotas[Choice]:
+    limits, images = np.append(job.shop.limits, job.most_layouts), len(job.demand)
+
+    def uses(gang: Gang, run: int) -> Floats:
+        return np.append(run * (np.arange(len(job.prices)) == gang.stock), 1.0)
+
+    binding = sum(uses(*choice) for runs in plans for choice in runs.items()) > limits
+
+    def shares(gang: Gang, run: int) -> Floats:
+        printed = np.bincount(gang.images, minlength=images) * (run / job.demand)
+        return np.append(printed.clip(0, 1), uses(gang, run)[binding] / limits[binding])
+
+    pool = Quotas[Choice](images)
+    for runs in plans:
+        pool.add({choice: shares(*choice) for choice in runs.items()}, max_spins)
+    return pool
 
 
-def _formulated(job: Job, pooled: Sequence[Runs], margin: float) -> tuple[Formulated[Plan], list[Choice]]:
-    choices = list(dict.fromkeys(choice for runs in pooled for choice in runs.items()))
-    plans = np.array([[runs[gang] == run for gang, run in choices] for runs in pooled], np.int64)
-    drawn = {gang: job.layout(gang, 1) for gang, _ in choices}
-    numbers = {layout: number for number, layout in enumerate(dict.fromkeys(drawn.values()))}
-    spins, rivals = [], defaultdict[int, list[str]](list)
+def _spins(job: Job, choices: Sequence[Choice]) -> list[Spin]:
+    parts, stock = job.instance.parts, job.instance.stock
+    numbers = {gang: number for number, gang in enumerate(dict.fromkeys(gang for gang, _ in choices))}
+    spins = []
     for index, (gang, run) in enumerate(choices):
-        spins.append(layout_spin(f"pattern[{index}]", replace(drawn[gang], count=run), layout=numbers[drawn[gang]]))
-        rivals[numbers[drawn[gang]]].append(spins[-1].label)
-    runs, instance = PrintRuns(job.instance, spins), job.instance
+        counts = Counter(parts[image].name for image in gang.images)
+        about = about_layout(stock[gang.stock].name, counts, partial(job.layout, gang, 1))
+        spins.append(Spin(f"pattern[{index}]", "pattern", about.new_child({"copies": run, "layout": numbers[gang]})))
+    return spins
 
-    def summed(amounts: np.ndarray, constant: float = 0) -> Linear:
-        return Linear({runs.labels[n]: float(amounts[n]) for n in np.flatnonzero(amounts).tolist()}, constant)
 
-    met = {}
-    for image, part in enumerate(instance.parts):
-        shares, whole = _shares(runs.made[:, image], part.quantity, plans)
-        met[part.name] = with_slack(part.name, summed(shares, -whole), int((plans @ shares).max()) - whole, spins)
-    limits = [(name, runs.used[:, n], int(runs.in_store[n])) for n, name in enumerate(runs.stock_names)]
-    limits.append(("layouts", np.ones(len(choices), np.int64), job.most_layouts))
-    kept = {
-        name: with_slack(name, summed(-uses, most), most, spins) for name, uses, most in limits if uses.sum() > most
+def _one_run_each(spins: Sequence[Spin], weight: float) -> list[Term]:
+    rivals = defaultdict[str, list[str]](list)
+    for one in spins:
+        rivals[f"layout {one.about['layout']}"].append(one.label)
+    rivals_of = {place: labels for place, labels in rivals.items() if labels[1:]}
+    excesses = {place: linear(labels, np.ones(len(labels)), -1) for place, labels in rivals_of.items()}
+    pairs = {
+        place: Quadratic(tuple((spin(one), spin(other)) for one, other in combinations(labels, 2)))
+        for place, labels in rivals_of.items()
     }
-    once = {
-        f"layout {number}": Quadratic(tuple((spin(one), spin(other)) for one, other in combinations(labels, 2)))
-        for number, labels in rivals.items()
-        if len(labels) > 1
-    }
-    # Any fault then costs more than the whole of the best pooled plan, so the ground state has none.
-    costs = runs.paper + float(instance.setup_cost)
-    weight = float((plans @ costs).min()) + margin * float(job.money.unit)
-    terms = [Term.objective("objective", summed(costs)), Term("demand_met", "auxiliary", weight, met)]
-    terms += [
-        Term(name, "auxiliary", weight, own) for name, own in (("one_run_each", once), ("within_limits", kept)) if own
+    return [term.reweighted(weight) for term in inequalities("one_run_each", excesses, pairs)]
+
+
+def _terms(job: Job, runs: PrintRuns, pool: Quotas[Choice], costs: Floats, weight: float) -> list[Term]:
+    labels, first = runs.labels, np.isin(np.arange(len(costs)), pool.plans[0]).astype(np.float64)
+    of_demand, of_limits = map(whitened, np.hsplit(np.array(pool.quotas), [len(job.demand)]))
+    useful = np.minimum(runs.made, job.demand)
+    short = {name: linear(labels, -useful[:, n], job.demand[n]) for n, name in enumerate(runs.part_names)}
+    limits = [(name, runs.used[:, n], runs.room[n]) for n, name in enumerate(runs.stock_names)]
+    limits.append(("layouts", np.ones(len(labels), np.int64), job.most_layouts))
+    over = {name: linear(labels, uses, -most) for name, uses, most in limits if uses.sum() > most}
+    squares = [
+        *inequalities("demand_met", short, {"demand_met": distance(labels, of_demand, first)}),
+        *inequalities("within_limits", over, {"within_limits": distance(labels, of_limits, first)}),
     ]
-    stiffest = max(abs(bias) for own in (*met.values(), *kept.values()) for bias in own.products[0][0].biases.values())
-    betas = (HOT / (weight * stiffest**2), COLD / weight)
-    note = f"{NOT_COMPLETE} It holds the layouts and run lengths of {len(pooled)} plan(s) from a heuristic."
-    encoding = PrintRuns(instance, spins)
-    return Formulated("patterns", tuple(terms), encoding, float(costs.sum()) + 1, betas, note=note), choices
+    # Least-squares multipliers leave each spin only its share of what its plan costs above the others.
+    prices = of_demand @ costs
+    return [
+        Term.objective("objective", linear(labels, costs)),
+        dual_prices(linear(labels, -prices, float(prices @ first))),
+        *(term.reweighted(weight) for term in squares),
+        *_one_run_each(runs.spins(), weight),
+    ]
 
 
 def runs_model(
     job: Job, pooled: Sequence[Runs], max_spins: int = 5000, margin: float = 0.25, max_memory_gb: float | None = None
 ) -> tuple[Formulated[Plan], list[Choice]]:
-    """Over as many of the plans, best first, as fit. Also the layout and run that each pattern spin stands for."""
-    alike, distinct = dict[tuple[int, ...], Gang](), list[Runs]()
-    for runs in pooled:  # layouts with the same images are one
-        own = Counter[Gang]()
-        for gang, run in runs.items():
-            own[alike.setdefault((gang.stock, *sorted(gang.images)), gang)] += run
-        distinct += [own] * (own not in distinct)
-    for count in range(min(MOST_PLANS, len(distinct)), 0, -1):
-        size = sum(map(len, distinct[:count]))
-        if size > max_spins and count > 1:
-            continue
-        require_room("the patterns model", size * len(job.demand) // 50, size**2, max_memory_gb, "Lower max_spins")
-        source, choices = _formulated(job, distinct[:count], margin)
-        if (size := len(source.encoding.labels)) <= max_spins:
-            return source, choices
-    raise TooLargeError(f"the model needs {size:,} spins even for one plan: raise max_spins")
+    """Over the first plan, which is the best, and as many others as fit. Also each spin's layout and run."""
+    plans = _distinct(job, pooled)
+    if len(plans[0]) > max_spins:
+        raise TooLargeError(f"the model needs {len(plans[0]):,} spins even for one plan: raise max_spins")
+    pool = _pool(job, plans, max_spins)
+    require_room("the patterns model", len(pool.choices), len(pool.choices) ** 2 // 2, max_memory_gb, "Lower max_spins")
+    runs = PrintRuns(job.instance, _spins(job, pool.choices))
+    costs = runs.paper + float(job.instance.setup_cost)
+    totals = [float(costs[spins].sum()) for spins in pool.plans]
+    spread = max(max(totals) - min(totals), LEAST_SPREAD * min(totals), float(job.money.unit))
+    weight = (STIFFNESS + margin) * spread
+    note = (
+        f"No sheet is fixed. The pool was made to hold {counted(len(totals), 'plan')} from a heuristic, and the best "
+        f"costs {plain(job.money.decimal(job.cost(plans[0])))}: the annealer only chooses among their layouts. "
+        f"The weights do not prove that the ground state is valid. {NOT_COMPLETE}"
+    )
+    source: Formulated[Plan] = Formulated(
+        "patterns",
+        tuple(_terms(job, runs, pool, costs, weight)),
+        runs,
+        float(costs.sum()) + weight,
+        (HOT / weight, COLD / weight),
+        note=note,
+        details={"stock_fixed": 0, "holds_known_plan": True, "ground_state_valid": False},
+    )
+    return source, pool.choices

@@ -1,14 +1,18 @@
 """Logs, against known layouts, OR-tools and the independent checker."""
 
+import pickle
 from dataclasses import replace
 from decimal import Decimal
+from itertools import product
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import isingcut
 from isingcut import InputError
+from isingcut.errors import TooLargeError
 from isingcut.logs import pool, reference
 from tests.support import example_of, fixed, ground_state
 
@@ -80,7 +84,41 @@ def test_the_ground_state_is_the_best_assignment_that_or_tools_finds(recount, ob
     state = ground_state(model.bqm)
     best = model.decode(state).best
     assert exact.proven and recount(exact.plan) and recount(best) and best.value == exact.plan.value == exact.bound
-    assert model.bqm.energy(state) == pytest.approx(-float(best.value))
+    if objective == "demand":  # the energy is soft, so it is the constrained model that must claim the true share
+        levels = [label for label, spin in model.spins.items() if spin.role == "level"]
+        claims = (state | dict(zip(levels, bits, strict=True)) for bits in product((0, 1), repeat=len(levels)))
+        most = max(-model.cqm.objective.energy(one) for one in claims if model.cqm.check_feasible(one))
+        assert best.value - Decimal(1) / 24 < most <= float(best.value) + 1e-6
+    else:
+        assert model.bqm.energy(state) == pytest.approx(-float(best.value))
+
+
+def test_the_lp_fixes_most_of_a_large_order_and_the_plan_says_so(tmp_path, recount):
+    job = logs([(70, 4000), (95, 2500)], [(40, 20, 2, 9000), (25, 25, 1, 7000), (60, 12, 1, 5000)], objective="demand")
+    model = isingcut.build(job)
+    result = model.sample("neal", num_reads=20, seed=0)
+    details = result.best.origin.details
+    assert len(model.bqm) <= 200 and result.acceptance_rate >= 0.5 and not details["holds_known_plan"]
+    assert 0 < details["stock_annealed"] < 50 and details["stock_fixed"] + details["stock_annealed"] == 6500
+    assert recount(result.best)["least_demand_met"] >= 0.99 * float(fixed(job, 40).value)
+    model.save(tmp_path / "model.bqm")
+    for copy in (isingcut.Model.load(tmp_path / "model.bqm"), pickle.loads(pickle.dumps(model))):
+        again = copy.decode(result.sampleset).best
+        assert again.layouts == result.best.layouts and again.origin.details["stock_fixed"] == details["stock_fixed"]
+
+
+@pytest.mark.parametrize("objective", ["value", "demand"])
+def test_a_heavier_constraint_still_saws_every_log(objective):
+    model = isingcut.build(logs([(70, 2), (95, 3)], [(40, 20, 2, 9), (25, 25, 1, 7)], objective=objective))
+    best = model.reweighted(one_layout_each=3).sample("neal", num_reads=10, seed=0).best
+    assert best.origin.details["stock_annealed"] == 5 and best.origin.details["stock_fixed"] == 0
+
+
+@settings(max_examples=15)
+@given(small_jobs())
+def test_any_small_job_anneals_to_a_sound_plan(recount, job):
+    result = isingcut.build(job).sample("neal", num_reads=5, num_sweeps=300, seed=0)
+    assert recount(result.best)[FIGURES[job.objective]] == pytest.approx(np.nanmax(result.values))
 
 
 def test_value_is_per_cubic_metre_in_any_units():
@@ -122,3 +160,13 @@ def test_the_reference_proves_nothing_of_a_pool_that_was_cut_short(monkeypatch, 
     monkeypatch.setattr(reference, "milled", lambda job, _: pool.milled(job, 1e-6))
     exact = isingcut.reference(example_of("logs"), num_threads=1)
     assert recount(exact.plan) and not exact.proven and exact.bound == exact.plan.bound
+
+
+@pytest.mark.parametrize("objective", ["value", "demand"])
+def test_a_model_keeps_to_max_spins_and_annealing_never_spoils_a_plan(recount, objective):
+    job = logs([(70, 40), (95, 25)], [(40, 20, 2, 90), (25, 25, 1, 70)], objective=objective)
+    model = isingcut.build(job, max_spins=30)
+    assert len(model.bqm) <= 30 and recount(model.sample("neal", num_reads=10, seed=0).best)
+    with pytest.raises(TooLargeError, match="raise max_spins"):
+        isingcut.build(job, max_spins=1)
+    assert fixed(job, 10, method="anneal").value >= fixed(job, 10).value

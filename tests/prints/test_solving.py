@@ -2,15 +2,21 @@
 
 import tracemalloc
 
+import dimod
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pyqubo import Binary
 from scipy.optimize import linprog
 
 import isingcut
 from isingcut import InputError, NoPlanError, ShortageError
+from isingcut.jobs.run import Run
+from isingcut.prints.ganging import Ganging
+from isingcut.prints.model import runs_model
 from isingcut.prints.runs import linear_runs, tableau_for
+from isingcut.prints.standing import checked_job
 from tests.support import fixed, ground_state, objective
 
 # Table 1 of Bonnevay, Aubertin and Gavin.
@@ -63,6 +69,39 @@ def test_the_models_ground_state_is_its_best_plan_and_costs_its_energy(recount):
     assert recount(best)["cost"] == pytest.approx(model.bqm.energy(state)) and not model.complete
     assert best.cost == isingcut.reference(best.instance, num_threads=1).plan.cost
     assert "demand_unmet" in model.violations(dict.fromkeys(state, 0))
+
+
+def pooled_model(job):
+    search = Ganging(checked_job(job), Run.fixed(20))
+    search.work()
+    source, _ = runs_model(search.job, search.pooled())
+    return isingcut.Model(source, source.terms), search.plan()
+
+
+def test_the_papers_day_anneals_also_with_a_limit_on_patterns(data, recount):
+    model, known = pooled_model(isingcut.load(data / "tables" / "print-day.json"))
+    result = model.sample("neal", num_reads=100, seed=0)
+    assert result.acceptance_rate >= 0.5 and recount(result.best)["cost"] <= known.cost
+    details = result.best.origin.details
+    assert details["holds_known_plan"] and details["stock_fixed"] == 0 and f"costs {known.cost}" in model.summary()
+    assert details["stock_annealed"] == sum(layout.count for layout in result.best.layouts)
+    few = model.with_term(isingcut.Term.at_most("few", sum(map(Binary, model.spins)), 5))
+    result = few.sample("neal", num_reads=100, seed=0)
+    assert result.acceptance_rate >= 0.5 and recount(result.best)["layouts"] <= 5 < len(known.layouts)
+
+
+@settings(max_examples=12)
+@given(small_jobs())
+def test_the_constrained_model_is_exact_and_a_state_with_no_penalty_is_valid(job):
+    model, known = pooled_model(job)
+    states = dimod.ExactSolver().sample(model.reweighted(objective=0, dual_prices=0).bqm)
+    result = model.decode(states)
+    unpenalised = states.record.energy < 1e-6
+    assert result.valid[unpenalised].all() and result.values[unpenalised].min() <= float(known.cost)
+    layouts = [spin.about["layout"] for spin in model.spins.values()]
+    for state, valid in zip(states.samples(sorted_by=None), result.valid, strict=True):
+        on = [layout for layout, label in zip(layouts, model.spins, strict=True) if state[label]]
+        assert model.cqm.check_feasible(state) == (valid and len(set(on)) == len(on))
 
 
 def test_a_cap_on_layouts_holds_or_is_explained(recount):

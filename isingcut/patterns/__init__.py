@@ -1,0 +1,1 @@
+"""Pools of cutting patterns, the LP over them, and every QUBO that selects patterns, with its decoding."""
