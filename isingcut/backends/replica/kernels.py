@@ -21,6 +21,7 @@ from isingcut.backends.replica.simd import (
     draw_ceilings,
     draw_exponential,
     flip_lanes,
+    negate_lanes,
     under_ceilings,
 )
 from isingcut.compiling import bare_kernel, inlined
@@ -49,13 +50,9 @@ def is_below_noise(cost: float, ceiling: float) -> bool:
 @inlined
 def _flip_in_row(spin: int, base: int, width: int, matrix: Array, fields: Array, steps: Array) -> None:
     step = steps[base + spin]
-    steps[base + spin] = -step
-    if step > 0:  # constant factors spare the multiplication
-        for column in range(0, width, LANES):
-            add_scaled(fields, base + column, matrix, spin * width + column, 1)
-    else:
-        for column in range(0, width, LANES):
-            add_scaled(fields, base + column, matrix, spin * width + column, -1)
+    negate_lanes(steps, base + (spin & -LANES), np.uint64(1) << np.uint64(spin & (LANES - 1)))
+    for column in range(0, width, LANES):
+        add_scaled(fields, base + column, matrix, spin * width + column, step)
 
 
 @bare_kernel

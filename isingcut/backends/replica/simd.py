@@ -149,17 +149,32 @@ def add_scaled(_: Any, target: Any, start: Any, source: Any, source_start: Any, 
     return types.void(target, types.int64, source, types.int64, factor), generate
 
 
+def _negate(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, Any]:
+    """Of an operation whose first arguments are the steps, a start and a mask. Returns the mask and the old steps."""
+    address = _address(context, builder, signature.args[0], values[0], values[1])
+    old, chosen = builder.load(address, align=1), builder.bitcast(values[2], ir.VectorType(ir.IntType(1), LANES))
+    builder.store(builder.select(chosen, builder.sub(ir.Constant(old.type, None), old), old), address, align=1)
+    return chosen, old
+
+
 @intrinsic
-def flip_lanes(_: Any, steps: Any, start: Any, mask: Any, taken: Any) -> Any:
-    """Negate the steps of the lanes in `mask`. `taken` gets the steps as they were, and 0 in the other lanes."""
+def negate_lanes(_: Any, steps: Any, start: Any, mask: Any) -> Any:
+    """Negate the steps of the lanes in `mask`. A store of one byte would stall the next load of the whole vector."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = _address(context, builder, steps, values[0], values[1])
-        old = builder.load(address, align=1)
-        zeros = ir.Constant(old.type, None)
-        chosen = builder.bitcast(values[2], ir.VectorType(ir.IntType(1), LANES))
-        builder.store(builder.select(chosen, builder.sub(zeros, old), old), address, align=1)
+        _negate(context, builder, signature, values)
+
+    return types.void(steps, types.int64, types.uint64), generate
+
+
+@intrinsic
+def flip_lanes(_: Any, steps: Any, start: Any, mask: Any, taken: Any) -> Any:
+    """The same, and `taken` gets the steps as they were, and 0 in the other lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        chosen, old = _negate(context, builder, signature, values)
+        steps_taken = builder.select(chosen, old, ir.Constant(old.type, None))
         out = _address(context, builder, taken, values[3], ir.IntType(64)(0))
-        builder.store(_convert(builder, builder.select(chosen, old, zeros), out.type.pointee), out, align=1)
+        builder.store(_convert(builder, steps_taken, out.type.pointee), out, align=1)
 
     return types.void(steps, types.int64, types.uint64, taken), generate
