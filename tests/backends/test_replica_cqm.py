@@ -111,12 +111,11 @@ def test_bounds_that_the_model_implies_are_enough():
 def test_a_seed_repeats_on_any_number_of_threads():
     cqm = next(iter(FAMILIES.values()))(np.random.default_rng(0)).cqm()
     one, three, other = (
-        sample_cqm(cqm, num_reads=100, num_sweeps=20, seed=s, num_threads=t).record.sample
+        sample_cqm(cqm, num_reads=100, num_sweeps=5, seed=s, num_threads=t).record.sample
         for s, t in ((1, 1), (1, 3), (2, 1))
     )
     assert np.array_equal(one, three)
-    blocks = [samples[first : first + 32].tobytes() for samples in (one, other) for first in (0, 32, 64)]
-    assert len(set(blocks)) == 6
+    assert len({row.tobytes() for row in (*one, *other)}) > 150  # a few reads meet
 
 
 def test_even_a_short_run_ends_with_a_cover():

@@ -29,7 +29,7 @@ RISE_PER_EXCESS, FALL_PER_ROOM, MOST_EXCESS = 0.31, 0.17, 3
 FALL_IF_FEASIBLE, FALL_IF_NO_BETTER, FALL_IF_BETTER, FALL_IF_BETTER_GROWTH = 0.97, 0.32, 0.17, 0.074
 # A replica that has met no feasible state yet is `lost`.
 LOST_RISE, LOST_HEAT, LAST_RESORT = 1.7, 0.5, 10
-WEIGHT_RANGE = 1e12
+WEIGHT_RANGE, WEIGHT_SCATTER = 1e12, 0.3
 
 
 class Matrix(NamedTuple):
@@ -112,6 +112,10 @@ def anneal_counters(
     first_variables, first_rows, lower, upper, costs, squares = matrix[:6]
     first_entries, rows, coefficients, first_neighbours, neighbours, couplings = matrix[6:]
     values, fields, kept, stamps, excess, weights, shifts, stiffness, objectives, bests, broken_rows = replicas
+    # The temperature is low, so replicas with equal weights would long move as one.
+    for row in range(weights.shape[0]):
+        key, place = _next_place(key)
+        store(weights, row, load(weights, row) * (load(noise, place) * WEIGHT_SCATTER + (1 - WEIGHT_SCATTER)))
     for sweep in range(sweeps):
         if stop[0]:
             return False

@@ -66,8 +66,9 @@ class PackedProgram:
         self.dtype = dtype = _number_type(program, excess)
 
         # Number the free variables, and the rows that hold any, component by component.
-        roots = program.components()
-        self.free = free = np.flatnonzero(is_free)[np.argsort(roots[is_free], kind="stable")]
+        # Within one they are shuffled, or a first sweep would simply take a solution that the model lists first.
+        roots, shuffled = program.components(), random.permutation(np.flatnonzero(is_free))
+        self.free = free = shuffled[np.argsort(roots[shuffled], kind="stable")]
         distinct, self.owners = np.unique(roots[free], return_inverse=True)
         place = _places(free, len(start))
         count, columns, ends = len(distinct), place[program.columns], place[program.pairs]
