@@ -100,6 +100,17 @@ def test_an_empty_model_has_its_offset_for_energy():
     assert sample_cqm(cqm, num_reads=3).record.energy.tolist() == [2, 2, 2]
 
 
+@pytest.mark.parametrize("sense", ["<=", ">=", "=="])
+@pytest.mark.parametrize("value", [1, 2, 3])
+def test_a_constraint_whose_variables_are_all_fixed_is_still_judged(sense, value):
+    cqm, (x, y) = dimod.CQM(), dimod.Integers("xy")
+    cqm.set_objective(x + y)
+    cqm.add_constraint(x, sense, 2)
+    cqm.fix_variable("x", value)
+    holds = {"<=": value <= 2, ">=": value >= 2, "==": value == 2}[sense]
+    assert sample_cqm(cqm, num_reads=1).record.is_feasible.tolist() == [holds]
+
+
 def test_bounds_that_the_model_implies_are_enough():
     cqm, (x, y) = dimod.CQM(), dimod.Integers("xy")
     cqm.set_objective(2 * x - y)

@@ -17,6 +17,7 @@ HOT, STIFFNESS, FIRST_WEIGHT = 0.017, 0.049, 0.67
 # The more rows a variable is in, the rougher its moves. These are the powers of that number in the first two above.
 HOT_POWER, STIFFNESS_POWER = 0.41, -0.15
 REACH_IN_SPANS = 0.56
+COLDER_FROM = 300  # variables beyond the number of rows. In a large pool the many poor ones would otherwise take turns
 COUPLED_HOT = 0.5  # in spreads of a variable's field: where a spin glass freezes
 
 
@@ -109,9 +110,10 @@ class PackedProgram:
         price = _means(owners, pulls / np.maximum(loads, 1e-9), (loads > 0) & (pulls > 0), count)
         load = _means(owners, loads, loads > 0, count)
         spans = (self.matrix.upper - self.matrix.lower).astype(np.float64)
+        num_rows, num_variables = np.diff(self.matrix.first_rows), np.diff(self.matrix.first_variables)
         self.weights = FIRST_WEIGHT * price[self.row_owners] / sizes
         self.scales = Scales(
-            hot=HOT * price * load**HOT_POWER,
+            hot=HOT * price * load**HOT_POWER * np.minimum(1, (COLDER_FROM + num_rows) / num_variables),
             coupled_hot=COUPLED_HOT * _means(owners, spreads, np.ones(len(owners)), count),
             reach=np.maximum(1, REACH_IN_SPANS * _means(owners, spans, spans, count)),
             sizes=sizes,

@@ -20,6 +20,19 @@ def _reads(num_reads: int, seed: int | None, num_threads: int | None, time_limit
     return Reads(whole_number("num_reads", num_reads), chosen_seed(seed), Clock(time_limit), thread_count(num_threads))
 
 
+def _count_constants(samples: dimod.SampleSet, cqm: dimod.ConstrainedQuadraticModel) -> None:
+    """dimod forgets the offset of an expression with no variables, such as `fix_variable` leaves behind."""
+    record = samples.record
+    if not cqm.objective.num_variables:
+        record.energy[:] = cqm.objective.offset
+    for column, constraint in enumerate(cqm.constraints.values()):
+        if not constraint.lhs.num_variables:
+            over = constraint.lhs.offset - constraint.rhs
+            violation = {"<=": over, ">=": -over, "==": abs(over)}[constraint.sense.value]
+            record.is_satisfied[:, column] = violation <= 1e-8 + 1e-6 * abs(constraint.rhs)
+            record.is_feasible[:] = record.is_satisfied.all(axis=1)
+
+
 class ReplicaAnnealer(dimod.Sampler):
     """Simulated annealing of binary and of constrained quadratic models, with vector instructions and on every core.
 
@@ -110,6 +123,5 @@ class ReplicaAnnealer(dimod.Sampler):
             states, info = anneal_constrained(cqm, reads, num_sweeps=num_sweeps)
         info["run_time"] = round(1e6 * (time.perf_counter() - started))  # in microseconds, as Leap's is
         samples = dimod.SampleSet.from_samples_cqm((states, cqm.variables), cqm, info=info, sort_labels=False)
-        if not cqm.objective.num_variables:  # dimod then forgets the offset
-            samples.record.energy[:] = cqm.objective.offset
+        _count_constants(samples, cqm)
         return samples
