@@ -20,7 +20,7 @@ class TestDimodContract(unittest.TestCase):
 
 @pytest.fixture(params=["dense", "sparse"])
 def kernel(request, monkeypatch):
-    for name in ("DENSE_FROM", "DENSE_CONFLICTS_FROM"):
+    for name in ("DENSE_FROM", "DENSE_CONFLICTS_FROM", "DENSE_SPINS_PER_READ"):
         monkeypatch.setattr(packing, name, 0 if request.param == "dense" else 9)
 
 

@@ -16,6 +16,7 @@ Array = NDArray[Any]
 # The share of pairs coupled above which the dense kernel is faster. Flips are rare in a conflict graph, so there the
 # sparse kernel's reads seldom share an update.
 DENSE_FROM, DENSE_CONFLICTS_FROM = 0.25, 0.05
+DENSE_SPINS_PER_READ = 1.4  # in a smaller model, reads side by side are faster however dense it is
 DENSE_BLOCK = 16
 ROUNDING_IN_TEMPERATURES = 0.02  # the most that rounding may shift a field at the coldest sweep
 
@@ -127,7 +128,7 @@ class BinaryModel:
 class PackedModel:
     """The biases in multiples of `unit`: whole ones if they are, or if rounding them is far below the temperature."""
 
-    def __init__(self, model: BinaryModel, coldest_beta: float) -> None:
+    def __init__(self, model: BinaryModel, coldest_beta: float, reads: int) -> None:
         self.model, size = model, model.size
         unit = _common_unit(model.values, 0.0)
         unit = _common_unit(model.biases, unit) if unit or not model.largest_coupling else 0.0
@@ -151,7 +152,7 @@ class PackedModel:
         self.start_cost = -np.log(chance).astype(np.float32)
 
         dense_from = DENSE_CONFLICTS_FROM if 2 * crowded.sum() > size else DENSE_FROM
-        self.dense = 2 * len(model.values) >= dense_from * size**2
+        self.dense = 2 * len(model.values) >= dense_from * size**2 and size >= DENSE_SPINS_PER_READ * min(reads, LANES)
         self.block_size = DENSE_BLOCK if self.dense else LANES
         self.width = -(-size // LANES) * LANES
         if self.dense:

@@ -90,7 +90,7 @@ def anneal(
     else:
         schedule = _given_schedule(beta_schedule, num_sweeps, beta_range, beta_schedule_type)
         beta_range = float(schedule[0]), float(schedule[-1])
-    model = PackedModel(binary, schedule.max(initial=0))
+    model = PackedModel(binary, schedule.max(initial=0), reads.count)
     betas = (schedule * model.unit).clip(0, 1e30).astype(np.float32)
 
     def block(first: int, count: int, key: int) -> tuple[tuple[Array, Array], bool]:
