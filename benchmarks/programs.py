@@ -37,6 +37,13 @@ class Linear:
         matrix = np.array([dense(rule.lhs) for rule in rules]).reshape(len(rules), len(upper))
         return cls(dense(cqm.objective), upper, matrix, np.array(least), np.array(most))
 
+    def objectives(self, states: Any) -> np.ndarray:
+        """Infinite for a state that breaks a row."""
+        states = np.reshape(states, (-1, len(self.costs))).astype(float)
+        sums = states @ self.matrix.T
+        holds = (sums >= self.least - 1e-9) & (sums <= self.most + 1e-9)
+        return np.where(holds.all(axis=1), states @ self.costs, math.inf)
+
     def cqm(self) -> dimod.CQM:
         cqm = dimod.CQM()
         for column, upper in enumerate(self.upper.tolist()):
@@ -76,17 +83,28 @@ FAMILIES: dict[str, Callable[[np.random.Generator], Linear]] = {
 }
 
 
-def highs(program: Linear, seconds: float, gap: float = 0.0) -> tuple[np.ndarray | None, float]:
-    """The best solution on one thread, if there is any, and the lower bound."""
+def _relaxation(program: Linear, **options: float) -> highspy.Highs:
     solver, size = highspy.Highs(), len(program.costs)
-    for name, value in {"output_flag": False, "threads": 1, "time_limit": seconds, "mip_rel_gap": gap}.items():
+    for name, value in {"output_flag": False, "parallel": "off", **options}.items():
         solver.setOptionValue(name, value)
     solver.addVars(size, np.zeros(size), program.upper.astype(float))
     solver.changeColsCost(size, np.arange(size), program.costs.astype(float))
-    solver.changeColsIntegrality(size, np.arange(size), np.ones(size, np.uint8))
     for row, least, most in zip(program.matrix, program.least, program.most, strict=True):
         used = np.flatnonzero(row)
         solver.addRow(least, most, len(used), used, row[used].astype(float))
+    return solver
+
+
+def duals(program: Linear) -> np.ndarray:
+    solver = _relaxation(program)
+    solver.run()
+    return np.array(solver.getSolution().row_dual)
+
+
+def highs(program: Linear, seconds: float, gap: float = 0.0) -> tuple[np.ndarray | None, float]:
+    """The best solution on one thread, if there is any, and the lower bound."""
+    solver, size = _relaxation(program, time_limit=seconds, mip_rel_gap=gap), len(program.costs)
+    solver.changeColsIntegrality(size, np.arange(size), np.ones(size, np.uint8))
     solver.run()
     info = solver.getInfo()
     is_found = info.primal_solution_status == highspy.kSolutionStatusFeasible

@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
@@ -18,7 +19,7 @@ import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
 
 import isingcut
-from benchmarks.common import show
+from benchmarks.common import data, show
 
 Sample = Callable[[int], np.ndarray]  # from a number of reads to their energies
 Model = tuple[str, dimod.BQM, tuple[float, float]]
@@ -42,6 +43,20 @@ def pattern_models() -> Iterator[tuple[Model, float]]:
                 assert exact.proven
                 yield (f"patterns, {parts} parts", model.bqm, model.beta_range), exact.plan.num_cuts
                 break
+
+
+def quantity_jobs() -> Iterator[tuple[str, isingcut.Instance]]:
+    yield "kitchen", isingcut.load(Path(__file__).parents[1] / "examples" / "kitchen.csv", stock="2440x1220", kerf=3)
+    for file in sorted((data().parent / "cases" / "quantities").glob("*.json")):
+        yield file.stem, isingcut.load(file)
+
+
+def counting_models() -> Iterator[Model]:
+    """Their couplings are dense and real, and flips are frequent."""
+    for name, job in quantity_jobs():
+        model = isingcut.build(job)
+        assert model.beta_range
+        yield f"patterns, {name}", model.bqm, model.beta_range
 
 
 def spin_glasses() -> Iterator[Model]:
@@ -122,6 +137,11 @@ def contenders(bqm: dimod.BQM, betas: tuple[float, float]) -> Iterator[tuple[str
         yield "tabu", dimod_sample(TabuSampler(), bqm, tenure=tenure, **work)
 
 
+def repeats(chance: float) -> float:
+    """How many reads it takes to succeed 99 times in 100."""
+    return math.inf if not chance else 1 if chance >= 0.99 else math.log(0.01) / math.log(1 - chance)
+
+
 def tts99(sample: Sample, optimum: float) -> float:
     """Set-up is left out, which helps the peers most: a read's time is what each read after the first adds."""
     first, _ = timed(partial(sample, 1))
@@ -131,9 +151,7 @@ def tts99(sample: Sample, optimum: float) -> float:
         if seconds - first > max(CELL_SECONDS / 2, first):
             break
         reads = int(reads * min(16, max(2, max(CELL_SECONDS, 1.5 * first) / max(seconds - first, 1e-3))))
-    chance = float(np.mean(energies <= optimum + 1e-6))
-    repeats = math.inf if not chance else 1 if chance >= 0.99 else math.log(0.01) / math.log(1 - chance)
-    return (seconds - first) / (reads - 1) * repeats
+    return (seconds - first) / (reads - 1) * repeats(float(np.mean(energies <= optimum + 1e-6)))
 
 
 def time_to_solution(model: Model, optimum: float) -> list[Any]:
@@ -164,7 +182,7 @@ def main(parts: list[str]) -> None:
             "neal energy",
             "replica energy",
         ]
-        show([*headings, "ratio"], map(throughput, [*models, *spin_glasses()]))
+        show([*headings, "ratio"], map(throughput, [*models, *counting_models(), *spin_glasses()]))
     if "threads" in parts:
         show(["model", "spins", "1 thread, s", "2 threads, s", "ratio"], map(threads, [*models, next(spin_glasses())]))
     if "tts" in parts:
