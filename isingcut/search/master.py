@@ -88,7 +88,7 @@ class Master:
         # The LP sees costs near 1, however prices are graded.
         self._scale = np.array([piece.cost for piece in pieces] + [(1, 1)], np.float64).max(axis=0)
         self._weights = np.array([1.0, 0.0])
-        self.converged = False
+        self.converged, self.pricings = False, 0
         self.columns: list[Column] = []
         self._known: set[Column] = set()
         self._starts, self._items = np.zeros(1, np.int64), np.empty(0, np.int64)
@@ -194,7 +194,7 @@ class Master:
             self.prices = Prices(*(self._factor * part for part in (prices.weights, prices.rows, prices.stocks)))
             self._floor = float(worth + most_columns * min(0.0, priced.lowest))
             bound = max(bound, self._factor * self._floor)
-            rounds -= 1
+            rounds, self.pricings = rounds - 1, self.pricings + 1
             added = self._add(priced.columns)
             self._values, self.converged = np.pad(self._values, (0, added)), not added
             if self.converged or rounds < 0 or self.clock.is_up() or self.clock.elapsed > until:
@@ -205,6 +205,12 @@ class Master:
         self._aim(weights)
         until = self.clock.elapsed + seconds
         return self._solve(self._demand, dict(self.order.limits), cap, ROOT_ROUNDS, until, True)
+
+    def optimum(self, weights: tuple[float, float], rounds: int) -> Floats:
+        """How much the LP uses of each column, after at most so many rounds of pricing."""
+        self._aim(weights)
+        self._solve(self._demand, dict(self.order.limits), math.inf, rounds, math.inf, False)
+        return self._values
 
     def node(self, left: Ints, room: dict[int, int], most: float, cap: float, rounds: int) -> Floats | None:
         """How much the LP uses of each column to cover `left`, or None if the cost last aimed at is over `most`.
@@ -244,13 +250,17 @@ class Master:
 
     def dive(
         self, weights: tuple[float, float], cap: float = math.inf, seconds: float = math.inf,
-        random: np.random.Generator | None = None,
+        random: np.random.Generator | None = None, pricings: float = math.inf,
     ) -> Solution:  # fmt: skip
-        """Fix the columns that the LP uses most, price again, and repeat. If time runs out, items are left over."""
+        """Fix the columns that the LP uses most, price again, and repeat. If time runs out, items are left over.
+
+        `pricings` is about how many rounds of pricing the whole dive may take: unlike `seconds`, that repeats exactly.
+        """
         self._aim(weights)
         until = self.clock.elapsed + seconds
         left, room, fixed = self._demand.copy(), dict(self.order.limits), Counter[Column]()
-        items, rounds = len(self.order.demand), ROOT_ROUNDS
+        items, rounds = len(self.order.demand), ROOT_ROUNDS if math.isinf(pricings) else 0
+        last_pricing = self.pricings + pricings
         while left.any() and not self.clock.is_up():
             began = self.clock.elapsed
             self._solve(left, room, cap, rounds, until if fixed else began + seconds / 2, False)
@@ -262,6 +272,9 @@ class Master:
             pace = (now - began) / max(until - now, 1e-9) if fixed else 0.0
             at_once, made = max(1, int(len(used) * min(PACE * pace, MOST_AT_ONCE))), 0
             rounds = DIVE_ROUNDS if at_once == 1 else DIVE_ROUNDS // 2
+            if math.isfinite(pricings):
+                each = max(1.0, last_pricing - self.pricings) / max(1.0, float(values.sum()))
+                at_once, rounds = min(math.ceil(2 / each), 1 + len(used) // 8), min(DIVE_ROUNDS, max(1, int(each) - 1))
             for index in used[np.argsort(-scores, kind="stable")].tolist():
                 column, whole = self.columns[index], int(values[index] + 1e-6)
                 if made >= at_once and not whole:

@@ -81,12 +81,8 @@ def ruin(table: Table, hand: Hand, goal: Goal) -> None:
         first, style = below(hand.random, size), uniform(hand.random)
         if style < 0.45:  # a step, or some smaller block
             stage = 0 if style < 0.3 else below(hand.random, min(3, table.stages - 1))
-            last = first + 1
-            while first > 0 and table.cells[sheet, first, t.STAGE] > stage:
-                first -= 1
-            while last < size and table.cells[sheet, last, t.STAGE] > stage:
-                last += 1
-            take_off(table, hand, sheet, first, last - first)
+            first, count = t.block_around(table, sheet, first, stage)
+            take_off(table, hand, sheet, first, count)
         elif style < 0.6 and size <= 2 * goal.ruin:
             take_off(table, hand, sheet, 0, size)
         else:

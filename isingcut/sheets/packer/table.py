@@ -119,6 +119,17 @@ def remove(table: Table, sheet: int, first: int, count: int) -> None:
     table.sheets[sheet, SIZE] -= count
 
 
+@bare_kernel
+def block_around(table: Table, sheet: int, cell: int, stage: int) -> tuple[int, int]:
+    """The first cell and the number of cells of the block that cuts of this stage leave around a cell."""
+    first, last = cell, cell + 1
+    while first > 0 and table.cells[sheet, first, STAGE] > stage:
+        first -= 1
+    while last < table.sheets[sheet, SIZE] and table.cells[sheet, last, STAGE] > stage:
+        last += 1
+    return first, last - first
+
+
 @inlined
 def _square(length: int, breadth: int) -> float:
     return (float(length) * float(breadth)) ** 2
