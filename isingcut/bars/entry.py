@@ -25,8 +25,8 @@ GENERATING_LP_ROWS = 200  # `build` has no time limit, so only a small LP is sol
 
 def formulate(instance: BarInstance, formulation: str, options: Mapping[str, Any]) -> "Formulated[Plan]":
     from isingcut.bars.enumeration import every_pattern
-    from isingcut.jobs.patterns import patterns_model
     from isingcut.jobs.shortage import require_stock_for_each_part
+    from isingcut.patterns.formulation import patterns_model
     from isingcut.search.choice import Options
 
     require_stock_for_each_part(instance, BarProblem)
@@ -38,9 +38,9 @@ def formulate(instance: BarInstance, formulation: str, options: Mapping[str, Any
 def encoding(
     instance: BarInstance, formulation: str, spins: "Sequence[Spin]", fixed: "Sequence[About]"
 ) -> "Encoding[Plan]":
-    from isingcut.jobs.stored import ListedPatterns
+    from isingcut.patterns.formulation import stored_encoding
 
-    return ListedPatterns(BarProblem(instance), spins, fixed)
+    return stored_encoding(instance, BarProblem, spins, fixed)
 
 
 def solve(instance: BarInstance, run: Run) -> Plan:

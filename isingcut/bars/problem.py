@@ -19,7 +19,7 @@ from isingcut.geometry.layout import MOST_PARTS_IN_LAYOUT, Layout
 from isingcut.qubo.encoding import About
 from isingcut.search.backtracking import Backtracker
 from isingcut.search.bounds import least_total, room_shares
-from isingcut.search.columns import Column, Cost, Floats, Pool
+from isingcut.search.columns import Column, Cost, Floats, Ints, Pool
 from isingcut.search.master import Pricer, Prices, rounded_up
 from isingcut.search.order import Solution
 from isingcut.search.problem import Offer, Visit
@@ -123,6 +123,13 @@ class BarProblem:
 
     def pricer(self) -> tuple[Pricer, bool] | None:
         return (self._pricer, True) if len(self.job.demand) + len(self.order.limits) <= self._most_lp_rows else None
+
+    def whole_pricer(self) -> Pricer:
+        return self._pricer
+
+    def clipped(self, column: Column, most: Ints) -> Column | None:
+        kept = [item for item, count in Counter(column.items).items() for _ in range(min(count, most[item]))]
+        return self.job.column(column.stock, kept) if kept else None
 
     def offer(self, visit: Visit) -> Offer:
         if visit.settled or (self.order.setup and visit.lane):

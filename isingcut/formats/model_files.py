@@ -24,7 +24,7 @@ from isingcut.jobs.plan import Plan
 from isingcut.jobs.stored import stored_model
 from isingcut.qubo.algebra import Arrays, Linear
 from isingcut.qubo.checks import AtMostZero, Check, OneOf
-from isingcut.qubo.encoding import Spin
+from isingcut.qubo.encoding import Separable, Spin
 from isingcut.qubo.model import Model
 from isingcut.qubo.terms import Term
 
@@ -147,17 +147,18 @@ def save_model(model: Model[Any], path: str | Path) -> None:
     require_writable(file)
     content, encoding = KINDS[suffix][0](model.bqm), model._source.encoding
     bqm = model.bqm if suffix == ".bqm" else model.bqm.change_vartype(dimod.BINARY, inplace=False)
+    counts = isinstance(encoding, Separable)
     document = {
         "format": FORMAT,
-        # Version 2 brought checks. A map with none stays open to readers of version 1.
-        "version": VERSION if any(term._checks for term in model._added_constraints) else 1,
+        # Version 2 brought checks and the counting form. A map with neither stays open to readers of version 1.
+        "version": VERSION if counts or any(term._checks for term in model._added_constraints) else 1,
         "formulation": model.formulation,
         "sha256": hashlib.sha256(content).hexdigest(),
         "vartype": bqm.vartype.name,
         "offset": float(bqm.offset),
         "beta_range": model.beta_range,
         "note": model._note.removeprefix(READ_FROM_FILE).strip(),
-        "details": dict(model._source.details),
+        "details": {key: value for key, value in model._details.items() if key != "model"},
         "weights": {name: term.weight for name, term in model.terms.items()},
         "ranked_by_energy": model._has_added_objective,
         "variables": [

@@ -13,7 +13,7 @@ from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain, to_decimal
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.kinds import class_of
-from isingcut.origin import Origin
+from isingcut.origin import Origin, annealer_share
 
 STOPS = {
     "time_limit": "the time limit",
@@ -157,7 +157,8 @@ class Plan:
         return self.bound == self.value and self.tie_value in (None, self.tie_bound)
 
     def summary(self) -> str:
-        return "\n".join([self._headline(), self._figures_note(), self._bound_note(), f"found by {self._credit()}"])
+        lines = [self._headline(), self._figures_note(), self._bound_note(), f"found by {self._credit()}"]
+        return "\n".join([*lines, *filter(None, [annealer_share(self.origin.details)])])
 
     def _headline(self) -> str:
         raise NotImplementedError

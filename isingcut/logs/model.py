@@ -9,7 +9,7 @@ import numpy as np
 
 from isingcut.errors import TooLargeError
 from isingcut.jobs.listed import ListedLayouts, about_layout, sample_within
-from isingcut.jobs.plan import Plan, counted
+from isingcut.jobs.plan import Plan
 from isingcut.jobs.run import Run
 from isingcut.logs.job import Job, Sawing, Sawn
 from isingcut.logs.mill import Mill
@@ -84,19 +84,10 @@ def _allocated(job: Job, sawings: list[Sawing], max_spins: int, margin: float) -
     return allocation.best_least_share(pool, job.demand, lp, (logs, boards), max_spins, margin)
 
 
-def _note(chosen: Allocation, holds_known_plan: bool) -> str:
-    fixed, annealed = int(chosen.fixed.sum()), sum(lot.pieces for lot in chosen.lots)
-    stock = f"The LP fixed {counted(fixed, 'log')}" if fixed else "No log is fixed"
-    pool = (
-        "The pool holds each log's best layout from dynamic programming, and those alone are the best plan in it."
-        if holds_known_plan
-        else "The pool has the LP's layouts and those near them, and was not made to hold a known plan."
-    )
-    proof = "prove" if chosen.ground_state_valid else "do not prove"
-    return (
-        f"{stock}, and the annealer chooses layouts for {annealed:,}. {pool} "
-        f"The weights {proof} that the ground state is valid. {NOT_COMPLETE}"
-    )
+def _note(holds_known_plan: bool) -> str:
+    if holds_known_plan:
+        return f"{NOT_COMPLETE} It has each log's best layout from dynamic programming, which alone are its best plan."
+    return f"{NOT_COMPLETE} It has the LP's layouts and those near them."
 
 
 def allocation_model(
@@ -133,7 +124,7 @@ def allocation_model(
         encoding,
         chosen.safe_weight,
         chosen.beta_range,
-        note=_note(chosen, not is_demand),
+        note=_note(not is_demand),
         maximised=True,
         details=details,
     )

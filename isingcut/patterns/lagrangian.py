@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.qubo.algebra import Linear, Polynomial, Quadratic, States
+from isingcut.qubo.algebra import Linear, Polynomial, States
 from isingcut.qubo.terms import Breaks, Rule, Term
 
 TOLERANCE = 1e-9
@@ -15,11 +15,6 @@ TOLERANCE = 1e-9
 
 def linear(labels: Sequence[str], biases: NDArray[Any], constant: float = 0.0) -> Linear:
     return Linear({labels[n]: float(biases[n]) for n in np.flatnonzero(biases).tolist()}, float(constant))
-
-
-def augmented(residual: Linear, multiplier: float, stiffness: float) -> Quadratic:
-    """multiplier * residual + stiffness * residual ** 2."""
-    return (float(stiffness) * residual + float(multiplier)) * residual
 
 
 def _breaks(excesses: Mapping[Hashable, Linear], states: States) -> Breaks:

@@ -146,10 +146,9 @@ def runs_model(
     totals = [float(costs[spins].sum()) for spins in pool.plans]
     spread = max(max(totals) - min(totals), LEAST_SPREAD * min(totals), float(job.money.unit))
     weight = (STIFFNESS + margin) * spread
+    best = plain(job.money.decimal(job.cost(plans[0])))
     note = (
-        f"No sheet is fixed. The pool was made to hold {counted(len(totals), 'plan')} from a heuristic, and the best "
-        f"costs {plain(job.money.decimal(job.cost(plans[0])))}: the annealer only chooses among their layouts. "
-        f"The weights do not prove that the ground state is valid. {NOT_COMPLETE}"
+        f"{NOT_COMPLETE} Its layouts are from {counted(len(totals), 'heuristic plan')}; the best costs {best}."
     )
     source: Formulated[Plan] = Formulated(
         "patterns",

@@ -48,6 +48,11 @@ class Arrays:
     offset: float = 0.0
 
     @classmethod
+    def linear_form(cls, labels: Sequence[str], linear: Floats, offset: float = 0.0) -> "Arrays":
+        none = np.empty(0, np.int64)
+        return cls(labels, linear, none, none, np.empty(0), float(offset))
+
+    @classmethod
     def sum(cls, pieces: Sequence["Arrays"]) -> "Arrays":
         """The pieces added up. They may repeat pairs, or couple a spin to itself."""
         index: dict[str, int] = {}
@@ -138,8 +143,7 @@ class Linear:
         return np.fromiter(self.biases.values(), np.float64, len(self.biases))
 
     def arrays(self) -> Arrays:
-        none = np.empty(0, np.int64)
-        return Arrays(list(self.biases), self._vector(), none, none, np.empty(0), self.constant)
+        return Arrays.linear_form(list(self.biases), self._vector(), self.constant)
 
     def expression(self) -> Any:
         return self.arrays().expression()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,3 +56,11 @@ class Encoding(Protocol[PlanT_co]):
         """A read near this one that is a valid plan, if the encoding finds one."""
 
     def plan(self, row: Rows, origin: Origin) -> PlanT_co: ...
+
+
+@runtime_checkable
+class Separable(Protocol):
+    """An encoding of several materials, which are independent problems."""
+
+    def combined(self, rows: Rows) -> Rows | None:
+        """One row that has each material from its own best read. None if some material has no valid read."""

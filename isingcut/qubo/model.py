@@ -14,7 +14,7 @@ import numpy as np
 
 from isingcut import backends
 from isingcut.errors import InputError, require_known
-from isingcut.origin import Origin
+from isingcut.origin import Origin, annealer_share
 from isingcut.qubo.algebra import States, energies
 from isingcut.qubo.constrained import constrained_model
 from isingcut.qubo.encoding import Encoding, Rows, Spin, Verdict
@@ -328,12 +328,16 @@ class Model(Picklable, Generic[PlanT]):
 
     @property
     def _details(self) -> dict[str, Any]:
-        return {"model": self._note, **self._source.details}
+        details = {"model": self._note, **self._source.details}
+        if details.get("ground_state_valid") and self._terms != self._source.terms:
+            details["ground_state_valid"] = False  # the proof is for the terms as they were built
+        return details
 
     def summary(self) -> str:
         terms = [f"  {term.name}: {term.kind}, weight {term.weight:g}" for term in self._terms]
+        share = filter(None, [annealer_share(self._details)])
         size = f"{len(self.bqm):,} spins and {self.bqm.num_interactions:,} couplings"
-        return "\n".join([f"Model {self.formulation}: {size}. {self._note}".strip(), *terms])
+        return "\n".join([f"Model {self.formulation}: {size}. {self._note}".strip(), *share, *terms])
 
     def __repr__(self) -> str:
         return f"<Model {self.formulation}: {len(self._column):,} spins, terms {', '.join(self.terms)}>"

@@ -8,9 +8,9 @@ import dimod
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.origin import Origin
+from isingcut.origin import HasOrigin, Origin, annealer_share
 from isingcut.qubo.algebra import energies
-from isingcut.qubo.encoding import Rows, Verdict
+from isingcut.qubo.encoding import Rows, Separable, Verdict
 
 if TYPE_CHECKING:
     from isingcut.qubo.model import Model
@@ -70,8 +70,27 @@ class Result(Generic[PlanT]):
 
     @cached_property
     def best(self) -> PlanT | None:
-        """The best valid read as a checked plan, or None: then `violations` says what broke."""
+        """The best valid read as a checked plan, or None: then `violations` says what broke.
+
+        Materials are independent, so each may come from its own best read. The plan's origin then says so.
+        """
+        if self._combined is not None:
+            origin = replace(self.origin, details={**self.origin.details, "reads_combined": True})
+            return self._best_of(*self._combined, origin)
         return self._best_of(self._rows, self._verdict, self.origin)
+
+    @cached_property
+    def _combined(self) -> tuple[Rows, Verdict] | None:
+        """Each material's best read in one row, if that keeps the added constraints and beats every whole read."""
+        model, encoding = self.model, self.model._source.encoding
+        if not isinstance(encoding, Separable) or model._has_added_objective or not len(self._rows):
+            return None
+        if (own := encoding.combined(model._own(self._rows))) is None:
+            return None
+        rows = np.concatenate([own, self._rows[0, len(own) :]])[None]
+        verdict, whole = model._judge(rows), self._verdict.scores[self.valid].tolist()
+        is_better = _is_valid(verdict)[0] and all(verdict.scores[0].tolist() < scores for scores in whole)
+        return (rows, verdict) if is_better else None
 
     def _best_of(self, rows: Rows, verdict: Verdict, origin: Origin) -> PlanT | None:
         valid = np.flatnonzero(_is_valid(verdict))
@@ -108,7 +127,14 @@ class Result(Generic[PlanT]):
             best = (np.nanmax if self.model._source.maximised else np.nanmin)(self.values)
             lines.append(f"best value {best:g}, in {self._counts[self.values == best].sum():,} reads")
         else:
-            lines.append("no read is a valid plan")
+            lacking = self.model._source.pruned and self.model._added_constraints
+            advice = ": the pool may lack what your terms need, so build with prune=False" if lacking else ""
+            lines.append(f"no read is a valid plan{advice}")
+        if self._combined is not None:
+            lines.append(f"`best` takes each material from its own best read: value {self._combined[1].scores[0, 0]:g}")
+        origin = self.best.origin if isinstance(self.best, HasOrigin) else self.origin
+        if share := annealer_share(origin.details):
+            lines.append(share)
         for name, count in self.violations.items():
             harmless = "" if name in self._verdict.faults else " (auxiliary: the plan may still be valid)"
             lines.append(f"  {name} breaks in {count:,} reads{harmless}")

@@ -1,7 +1,7 @@
 """The pattern-selection QUBO: switch on the patterns that save the most, with no item used too often.
 
-An item's copies are either *seats*, which two patterns may not share, or are *counted* against a limit with slack
-spins. Seats anneal far better and need no slack. docs/models.md derives the weights.
+An item's copies are *seats*, which two patterns may not share. Limited stock is counted, with slack spins.
+docs/models.md derives the weights.
 """
 
 from collections.abc import Hashable, Iterator, Sequence

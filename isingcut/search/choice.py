@@ -1,6 +1,5 @@
 """The `patterns` formulation for any problem: a pool of columns as a selection QUBO, and its reads as solutions."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ import numpy as np
 
 from isingcut.memory import require_room
 from isingcut.origin import Origin
-from isingcut.qubo.algebra import Linear, States, binary_weights
+from isingcut.qubo.algebra import Linear, States
 from isingcut.qubo.conflicts import tally
 from isingcut.qubo.encoding import Rows, Spin, Verdict
 from isingcut.qubo.model import Formulated
@@ -23,8 +22,11 @@ from isingcut.search.order import Order, Solution
 from isingcut.search.seating import count_seatings, seat, some_seatings, with_stock_seats
 
 PlanT = TypeVar("PlanT")
-MOST_SEATS = 500
-MOST_RUN_LENGTHS = 12
+
+
+def _counting_up(lengths: Ints) -> Ints:
+    """0, 1, ... up to each length in turn."""
+    return np.asarray(np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths))
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Choice(Generic[PlanT]):
 
         The limits on the `ample` stocks are left out of the energy, though reads are still held to them.
         """
-        self.limits = order.limits
+        self.limits, self._holds_solution = order.limits, kept > 0
         order = replace(order, limits={stock: most for stock, most in order.limits.items() if stock not in ample})
         self.order, self.pool, self.edges, self.options = order, pool, edges, options
         self.job, self.baseline, self.exact = edges.job, Baseline(order, pool), order.has_sure_openings
@@ -70,11 +72,11 @@ class Choice(Generic[PlanT]):
         else:
             self._lay_out_all()
         self.pattern_labels = [f"pattern[{spin}]" for spin in range(len(self.columns))]
-        self.part_limits, self.stock_limits = self._limits()
+        self.stock_limits = self._stock_limits()
         self._slack = {
             label: Spin(label, "slack", {"limit": limit.place, "weight": weight})
-            for family, limit in self._families().items()
-            for label, weight in limit.slack(family).items()
+            for family, limit in enumerate(self.stock_limits)
+            for label, weight in limit.slack(str(family)).items()
         }
         self.labels = [*self.pattern_labels, *self._slack]
 
@@ -85,86 +87,54 @@ class Choice(Generic[PlanT]):
         random = np.random.default_rng(0)
         seated, counts = with_stock_seats(pool.take(useful), self.order.demand, dict(self.order.limits))
         spins, starts, seats = some_seatings(seated, counts, kept, self.options.max_spins, random)
-        self._set_spins(useful[spins], np.ones_like(spins), self.order.demand, starts, seats)
+        self._set_spins(useful[spins], np.ones_like(spins), starts, seats)
         self.selection: Selection = replace(self.selection, num_seats=int(counts.sum()))
         self.order = replace(self.order, limits={})  # their seats hold them
 
     def _lay_out_all(self) -> None:
+        """Make a spin of each run of each column in each of its seatings."""
         order, pool = self.order, self.pool
         room = np.array([order.limits.get(stock, 2**62) for stock in range(len(order.stock_names))])
         most = np.minimum(most_copies(pool.starts, pool.items, order.demand), room[pool.stocks])
-        short_runs = bool((most <= MOST_RUN_LENGTHS).all())
         # A setup is paid once for a whole run, so then each length of run needs a spin of its own.
-        every_run = [list(range(1, n + 1)) for n in most.tolist()] if order.setup and short_runs else None
-        runs_are_exact = short_runs or not order.setup
-        self.exact &= runs_are_exact
-        seated = order.demand.sum() <= max(MOST_SEATS, len(order.demand)) and runs_are_exact
-        if not (seated and self._lay_out(order.demand, every_run or [[1]] * len(pool), self.options.max_spins)):
-            runs = every_run or [binary_weights(n) for n in most.tolist()]
-            self._lay_out(np.where(order.demand == 1, 1, 0), runs, math.inf)
-
-    def _lay_out(self, seats_of: Ints, runs: list[Any], max_spins: float) -> bool:
-        """Make a spin of each run of each column in each of its seatings, unless they would be too many."""
-        columns = np.repeat(np.arange(len(self.pool)), [len(lengths) for lengths in runs])
-        copies = np.array([length for lengths in runs for length in lengths], np.int64)
-        repeated = self.pool.take(columns)
-        savings = self.baseline.savings(repeated, copies, self.order.setup)
-        ways = count_seatings(repeated.starts, repeated.items, copies, seats_of)
+        lengths = most if order.setup else np.ones_like(most)
+        columns, copies = np.repeat(np.arange(len(pool)), lengths), 1 + _counting_up(lengths)
+        repeated = pool.take(columns)
+        ways = count_seatings(repeated.starts, repeated.items, copies, order.demand).astype(np.int64)
         if self.options.prune:
-            ways[self.baseline.energy(savings) <= 0] = 0
+            ways[self.baseline.energy(self.baseline.savings(repeated, copies, order.setup)) <= 0] = 0
         else:
             ways[np.isin(columns, self.baseline.column) & (copies == 1)] = 0
-        if ways.sum() > max_spins and (seats_of > 1).any():
-            return False
-        counts = ways.astype(np.int64)
-        spins = np.repeat(np.arange(len(columns)), counts)
-        way = np.arange(len(spins)) - np.repeat(np.cumsum(counts) - counts, counts)
-        starts, seats = seat(repeated.starts, repeated.items, copies, seats_of, spins, way)
-        self._set_spins(columns[spins], copies[spins], seats_of, starts, seats)
-        return True
+        spins = np.repeat(np.arange(len(columns)), ways)
+        starts, seats = seat(repeated.starts, repeated.items, copies, order.demand, spins, _counting_up(ways))
+        self._set_spins(columns[spins], copies[spins], starts, seats)
 
-    def _set_spins(self, columns: Ints, copies: Ints, seats_of: Ints, starts: Ints, seats: Ints) -> None:
-        self.columns, self.copies, self.seats_of, self.spin_pool = columns, copies, seats_of, self.pool.take(columns)
+    def _set_spins(self, columns: Ints, copies: Ints, starts: Ints, seats: Ints) -> None:
+        self.columns, self.copies, self.spin_pool = columns, copies, self.pool.take(columns)
         self.savings = self.baseline.savings(self.spin_pool, copies, self.order.setup)
         energy = self.baseline.energy(self.savings)
         margin = self.options.margin * self.baseline.gap(energy)
-        self.selection = Selection(energy, starts, seats, int(seats_of.sum()), margin)
+        self.selection = Selection(energy, starts, seats, int(self.order.demand.sum()), margin)
 
-    def _limits(self) -> tuple[list[Limit], list[Limit]]:
-        order, pool = self.order, self.spin_pool
-        counted = np.intersect1d(np.flatnonzero(self.seats_of == 0), pool.items)
-        part_limits = [
-            Limit(order.item_names[item], self._uses(item), int(order.demand[item])) for item in counted.tolist()
-        ]
-        stock_limits = [
-            Limit(order.stock_names[stock], self.copies * (pool.stocks == stock), most)
-            for stock, most in order.limits.items()
-            if self.copies @ (pool.stocks == stock) > most
-        ]
-        return part_limits, stock_limits
-
-    def _uses(self, item: int) -> Ints:
-        return np.asarray(
-            self.copies * self.spin_pool.sums((np.arange(len(self.order.demand)) == item).astype(np.int64))
-        )
-
-    def _families(self) -> dict[str, Limit]:
-        return {str(index): limit for index, limit in enumerate(self.part_limits + self.stock_limits)}
+    def _stock_limits(self) -> list[Limit]:
+        uses = {stock: self.copies * (self.spin_pool.stocks == stock) for stock in self.order.limits}
+        limits = (Limit(self.order.stock_names[stock], uses[stock], most) for stock, most in self.order.limits.items())
+        return [limit for limit in limits if limit.uses.sum() > limit.most]
 
     @property
     def _baseline_cost(self) -> Floats:
         openings = self.order.sure_cost if self.order.openings else (0, 0)
         return np.asarray(self.order.demand @ self.baseline.costs + openings)
 
-    def formulated(self, complete: bool, note: str) -> Formulated[PlanT]:
+    def formulated(self, complete: bool, note: str, holds_known_plan: bool) -> Formulated[PlanT]:
         size, selection, baseline, unit = len(self.labels), self.selection, self.baseline, self.edges.units[0]
-        counted = sum((np.count_nonzero(limit.uses) + 64) ** 2 for limit in self._families().values())
+        counted = sum((np.count_nonzero(limit.uses) + 64) ** 2 for limit in self.stock_limits)
         pairs = int(size * (size - 1) + counted) // 2
         require_room("the patterns model", size, pairs, self.options.max_memory_gb, "Lower max_spins")
         # Energies are in units of the objective's first part, whatever the whole numbers inside.
         offset = float(baseline.energy(self._baseline_cost))
         objective = Linear(dict(zip(self.pattern_labels, (-selection.savings).tolist(), strict=True)), offset)
-        limits = list(self._families().values())
+        limits = self.stock_limits
         conflicts = selection.conflict_arrays(self.pattern_labels, not self.options.prune, limits, self.copies)
         rules = partial(selection.seat_rules, self.pattern_labels)
         terms = [
@@ -172,12 +142,13 @@ class Choice(Generic[PlanT]):
             Term("each_part_once", "constraint", unit, {"conflicts": conflicts}, self._shared_seats, rules),
         ]
         penalties = {
-            limit: selection.limit_penalty(self.pattern_labels, limit, family, self.copies)
-            for family, limit in self._families().items()
+            limit.place: selection.limit_penalty(self.pattern_labels, limit, str(family), self.copies)
+            for family, limit in enumerate(limits)
         }
-        for name, own in (("part_counts", self.part_limits), ("stock_counts", self.stock_limits)):
-            if own:
-                terms.append(Term(name, "auxiliary", unit, {limit.place: penalties[limit] for limit in own}))
+        if penalties:
+            terms.append(Term("stock_counts", "auxiliary", unit, penalties))
+        # A pool that was cut down may have no plan within limited stock, unless it holds one.
+        is_sound = self._holds_solution or complete or not self.baseline.left_out.any()
         hot, cold = selection.beta_range(limits, self.copies)
         return Formulated(
             "patterns",
@@ -188,6 +159,8 @@ class Choice(Generic[PlanT]):
             complete=complete and self.exact,
             pruned=self.options.prune,
             note=note,
+            details={"stock_fixed": 0, "holds_known_plan": holds_known_plan, "ground_state_valid": is_sound}
+            | ({"counts_steps": True} if self.order.openings else {}),
         )
 
     def spins(self) -> list[Spin]:
@@ -209,11 +182,9 @@ class Choice(Generic[PlanT]):
         return self._shared(np.ascontiguousarray(states.of(self.pattern_labels)))
 
     def _shared(self, rows: Rows) -> Breaks:
-        seated = np.flatnonzero(self.seats_of)
-        firsts = (np.cumsum(self.seats_of) - self.seats_of)[seated]
-        shared = self.selection.claims(rows)[:, : self.seats_of.sum()] > 1
-        broken = np.logical_or.reduceat(shared, firsts, axis=1) if seated.size else shared
-        return Breaks([self.order.item_names[item] for item in seated.tolist()], broken)
+        demand = self.order.demand
+        shared = self.selection.claims(rows)[:, : demand.sum()] > 1
+        return Breaks(self.order.item_names, np.logical_or.reduceat(shared, np.cumsum(demand) - demand, axis=1))
 
     def _left_over(self, rows: Rows) -> Ints:
         """For each read, how many of each item its patterns leave to the baseline."""
@@ -225,7 +196,6 @@ class Choice(Generic[PlanT]):
         left, names = self._left_over(rows), self.order.item_names
         faults = {
             "each_part_once": self._shared(rows),
-            "too_many_made": Breaks(names, (left < 0) & (self.seats_of == 0)),
             "part_left_out": Breaks(names, (left > 0) & self.baseline.left_out),
         }
         if stocks := list(self.limits):
@@ -242,7 +212,7 @@ class Choice(Generic[PlanT]):
     def repair(self, row: Rows) -> Rows:
         on = np.flatnonzero(row[: len(self.columns)])
         order = on[np.argsort(-self.selection.savings[on], kind="stable")]
-        kept = self.selection.greedy(order, self.part_limits + self.stock_limits)
+        kept = self.selection.greedy(order, self.stock_limits)
         return np.concatenate([kept, row[len(self.columns) :]])
 
     def solution(self, row: Rows) -> Solution:

@@ -93,6 +93,11 @@ class Search:
             self._round()
             yield
 
+    def improve(self) -> None:
+        """Neighbourhoods alone, from the solution that the incumbent was given."""
+        while not self.is_solved and self.rounds < self.settings.max_rounds:
+            self._round()
+
     @property
     def _first_is_least(self) -> bool:
         return not self.incumbent.standing.left_out and self.incumbent.standing.first <= self.bounds[0]

@@ -90,7 +90,7 @@ def _around(order: Order, pool: Pool, edges: Edges[PlanT], options: Options, kno
     ]
     choice = Choice(order, ranked, edges, options, len(held), ample)
     note = f"{NOT_COMPLETE} It holds a heuristic's plan, and the patterns of lowest reduced cost among {len(pool):,}."
-    return replace(choice.formulated(False, note), expendable=lambda: choice.pattern_labels)
+    return replace(choice.formulated(False, note, True), expendable=lambda: choice.pattern_labels)
 
 
 def formulate(
@@ -136,4 +136,4 @@ def formulate(
         lightest_first = np.argsort(burden(order, pool, Clock(), known)[choice.columns], kind="stable")
         return [choice.pattern_labels[spin] for spin in lightest_first.tolist()]
 
-    return replace(choice.formulated(complete, note), expendable=expendable)
+    return replace(choice.formulated(complete, note, len(pool) < listed), expendable=expendable)

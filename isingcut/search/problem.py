@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from isingcut.running import Clock
-from isingcut.search.columns import Column, Cost, Floats, Pool
+from isingcut.search.columns import Column, Cost, Floats, Ints, Pool
 from isingcut.search.master import Pricer, Prices
 from isingcut.search.order import Order, Solution
 
@@ -80,6 +80,12 @@ class Problem(Protocol):
 
     def pricer(self) -> tuple[Pricer, bool] | None:
         """A pricer, and whether it covers every column, so that its bounds are the problem's."""
+
+    def whole_pricer(self) -> Pricer:
+        """A pricer of whole patterns, with no linking rows. It may miss the best one."""
+
+    def clipped(self, column: Column, most: Ints) -> Column | None:
+        """The column with no more than `most` of each item, or None if nothing is left of it."""
 
     def offer(self, visit: Visit) -> Offer: ...
 

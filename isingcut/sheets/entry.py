@@ -32,8 +32,8 @@ def formulate(instance: SheetInstance, formulation: str, options: Mapping[str, A
         from isingcut.sheets.paper import paper_model
 
         return paper_model(Job(instance), options["max_memory_gb"])
-    from isingcut.jobs.patterns import patterns_model
     from isingcut.jobs.shortage import require_stock_for_each_part
+    from isingcut.patterns.formulation import patterns_model
     from isingcut.search.choice import Options
     from isingcut.sheets.enumeration import every_pattern
     from isingcut.sheets.problem import SheetProblem
@@ -47,12 +47,13 @@ def formulate(instance: SheetInstance, formulation: str, options: Mapping[str, A
 def encoding(
     instance: SheetInstance, formulation: str, spins: "Sequence[Spin]", fixed: "Sequence[About]"
 ) -> "Encoding[Plan]":
-    from isingcut.jobs.stored import ListedPatterns
+    from isingcut.patterns.formulation import stored_encoding
     from isingcut.sheets.problem import SheetProblem
     from isingcut.sheets.slots import Slots
 
-    problem = SheetProblem(instance)
-    return ListedPatterns(problem, spins, fixed) if formulation == "patterns" else Slots(problem.job, spins)
+    if formulation == "patterns":
+        return stored_encoding(instance, SheetProblem, spins, fixed)
+    return Slots(SheetProblem(instance).job, spins)
 
 
 def solve(instance: SheetInstance, run: "Run") -> Plan:

@@ -1,5 +1,6 @@
 """A sheet job as the search sees it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from itertools import chain
@@ -9,7 +10,7 @@ import numpy as np
 
 from isingcut.geometry.layout import Layout
 from isingcut.qubo.encoding import About
-from isingcut.search.columns import Column, Cost, Floats, Pool
+from isingcut.search.columns import Column, Cost, Floats, Ints, Pool
 from isingcut.search.master import Pricer
 from isingcut.search.order import Solution
 from isingcut.search.problem import Offer, Visit
@@ -96,6 +97,24 @@ class SheetProblem:
             if useful and len(job.demand) + pricer.num_links <= self._most_lp_rows and pricer.num_links <= MOST_LINKS
             else None
         )
+
+    def whole_pricer(self) -> Pricer:
+        from isingcut.sheets.packer.pricing import SheetPricer
+
+        return StepPricer(self.job) if self.is_two_stage_roll else SheetPricer(self.job)
+
+    def clipped(self, column: Column, most: Ints) -> Column | None:
+        pattern, kept, seen = cast(Pattern, column.layout), list[tuple[int, int, int]](), Counter[int]()
+        earliest = 0  # a cell that follows dropped ones takes over the earliest of their cuts
+        for part, turned, stage in pattern.cells:
+            seen[part] += 1
+            earliest = min(earliest, stage)
+            if seen[part] <= most[part]:
+                kept.append((part, turned, earliest))
+                earliest = self.job.stages
+        if len(kept) == len(pattern.cells):
+            return column
+        return self.job.measured(Pattern(pattern.frame, tuple(kept))) if kept else None
 
     def offer(self, visit: Visit) -> Offer:
         return self._steps_offer(visit) if self.is_two_stage_roll else self._strategy.offer(visit)

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from unittest.mock import ANY
 
 import dimod
 import numpy as np
@@ -47,7 +48,7 @@ def test_the_note_and_details_reach_every_origin_and_survive_files(tmp_path):
     model, details = isingcut.build(drawn_job(5)), {"stock": {"fixed": 3, "share": 0.1}}
     model = replace(model, _source=replace(model._source, note="Three are fixed.", details=details))
     drawn = model.sample("neal", num_reads=2, seed=0)
-    assert drawn.best.origin.details == {"model": "Three are fixed.", **details}
+    assert drawn.best.origin.details == {"model": "Three are fixed.", **details, "stock_annealed": ANY}
     for _ in range(2):
         model.save(tmp_path / "model.bqm")
         model = Model.load(tmp_path / "model.bqm")

@@ -90,17 +90,6 @@ def test_patterns_is_a_heaviest_independent_set():
     assert model.bqm.offset - nx.max_weight_clique(friends, "saving")[1] == isingcut.reference(instance).plan.num_cuts
 
 
-def test_large_quantities_are_counted_not_listed():
-    model = isingcut.build(job([(5, 2, 10**6), (3, 2, 700)]))
-    assert len(model.bqm) < 150 and model.complete and "part_counts" in model.terms
-    small = isingcut.build(job([(5, 2, 9), (3, 2, 7)]), max_spins=22)
-    assert "part_counts" in small.terms
-    assert (
-        small.decode(ground_state(small.bqm)).best.num_cuts
-        == isingcut.reference(small.sample().best.instance).plan.num_cuts
-    )
-
-
 @pytest.mark.parametrize("fields", [{"width": 30}, {"width": 30, "height": 30, "stages": 3}])
 def test_a_large_job_gets_a_generated_pool_and_says_so(fields):
     model = isingcut.build(drawn_job(60, **fields), max_spins=300)
@@ -108,10 +97,11 @@ def test_a_large_job_gets_a_generated_pool_and_says_so(fields):
     assert model.sample(num_reads=32, seed=0).acceptance_rate > 0.9
 
 
-def test_a_generated_pool_with_quantities_is_seated():
+def test_a_job_of_very_many_parts_keeps_the_conflict_graph(monkeypatch):
+    monkeypatch.setattr("isingcut.patterns.formulation.MOST_COUNTED_TYPES", 10)
     sizes = np.random.default_rng(0).integers(3, 15, (15, 2)).tolist()
     model = isingcut.build(job([(*size, 6) for size in sizes], 60), max_spins=200)
-    assert "part_counts" not in model.terms and model.sample(num_reads=32, seed=0).acceptance_rate > 0.9
+    assert "dual_prices" not in model.terms and model.sample(num_reads=32, seed=0).acceptance_rate > 0.9
 
 
 def test_frozen_slack_does_not_hold_conflicts_on():
