@@ -134,12 +134,12 @@ def all_sheets(seconds: float = 1.5) -> None:
 def packingsolver_run(python: str, key: Key, objective: str, seconds: float) -> Counter[str]:
     """Its steps are sawn by our rule, which sorts each step's parts so that equal heights share a cut."""
     from isingcut.sheets.assembly import layouts_of
-    from isingcut.sheets.job import Job, Pattern
+    from isingcut.sheets.scaled import Pattern, ScaledInstance
 
     instance = published(key, **TWO_STAGES)
     sizes = [(int(one.width), int(one.height)) for one in (*instance.stock, *instance.parts)]
     request = {"job": {"stock": sizes[0], "parts": sizes[1:]}, "objective": objective, "seconds": seconds}
-    job, solution = Job(instance), Counter[Any]()
+    job, solution = ScaledInstance(instance), Counter[Any]()
     for sheet in common.packingsolver(python, kind="sheets", **request):
         steps = defaultdict[int, list[int]](list)
         for part, bottom in sheet:

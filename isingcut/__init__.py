@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from isingcut.api import build, fetch, reference, solve
     from isingcut.backends.replica import ReplicaAnnealer
-    from isingcut.errors import BackendError, InputError, IsingcutError, NoPlanError, ShortageError
     from isingcut.formats.inputs import load
     from isingcut.jobs.instance import Instance
     from isingcut.jobs.plan import Plan
@@ -14,6 +13,7 @@ if TYPE_CHECKING:
     from isingcut.qubo.model import Model
     from isingcut.qubo.result import Result
     from isingcut.qubo.terms import Term
+    from isingcut.runtime.errors import BackendError, InputError, IsingcutError, NoPlanError, ShortageError
 
 __version__ = "0.1.0"
 __all__ = [
@@ -41,7 +41,7 @@ __all__ = [
 _HOMES = {
     "api": ("build", "fetch", "reference", "solve"),
     "backends.replica": ("ReplicaAnnealer",),
-    "errors": ("BackendError", "InputError", "IsingcutError", "NoPlanError", "ShortageError"),
+    "runtime.errors": ("BackendError", "InputError", "IsingcutError", "NoPlanError", "ShortageError"),
     "formats.inputs": ("load",),
     "jobs.instance": ("Instance",),
     "jobs.plan": ("Plan",),

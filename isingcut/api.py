@@ -5,20 +5,20 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from isingcut.errors import InputError, missing_extra, positive_number, require_known, whole_number
 from isingcut.jobs.instance import Instance
-from isingcut.jobs.kinds import Entry, entry_of
 from isingcut.jobs.plan import Plan
-from isingcut.memory import cap_gb
-from isingcut.origin import Origin
-from isingcut.running import Clock, chosen_seed, thread_count
+from isingcut.kinds import Entry, entry_of
+from isingcut.runtime.errors import InputError, missing_extra, positive_number, require_known, whole_number
+from isingcut.runtime.memory import cap_gb
+from isingcut.runtime.origin import Origin
+from isingcut.runtime.running import Clock, chosen_seed, thread_count
 
 if TYPE_CHECKING:
     import dimod
 
-    from isingcut.jobs.exact import Reference
     from isingcut.qubo.model import Model
     from isingcut.qubo.result import Result
+    from isingcut.search.cp_sat import Reference
 
 
 def _entry(instance: object) -> Entry:
@@ -98,8 +98,8 @@ def solve(
         method = entry.METHODS[0] if backend is None else "anneal"
     require_known(f"method for {instance.kind}:", [method], entry.METHODS)
     from isingcut import backends
-    from isingcut.compiling import compiling_is_free
-    from isingcut.jobs.run import Run
+    from isingcut.runtime.compiling import compiling_is_free
+    from isingcut.search.run import Run
 
     chosen = backends.choose("replica" if backend is None else backend)
     chosen.check(parameters, also=("method", "backend", "max_rounds", "max_spins", "on_plan"))

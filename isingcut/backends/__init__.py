@@ -7,9 +7,9 @@ from typing import cast
 import dimod
 
 from isingcut.backends.base import Backend, Request
-from isingcut.compiling import compiling_is_free
-from isingcut.errors import BackendError, InputError, IsingcutError, missing_extra, require_known
-from isingcut.progress import Progress
+from isingcut.runtime.compiling import compiling_is_free
+from isingcut.runtime.errors import BackendError, InputError, IsingcutError, missing_extra, require_known
+from isingcut.runtime.progress import Progress
 
 __all__ = ["LOCAL", "NAMES", "Backend", "Request", "choose", "draw"]
 

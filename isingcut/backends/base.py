@@ -12,8 +12,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from isingcut.errors import InputError, require_known, whole_number
-from isingcut.running import Clock, derived_seed, run_in_threads, thread_count
+from isingcut.runtime.errors import InputError, require_known, whole_number
+from isingcut.runtime.running import Clock, derived_seed, run_in_threads, thread_count
 
 
 @dataclass

@@ -8,8 +8,8 @@ from typing import Any
 import dimod
 
 from isingcut.backends.base import Backend, Request
-from isingcut.errors import InputError
-from isingcut.running import run_in_threads
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.running import run_in_threads
 
 BATCH_SECONDS = 0.2
 SEEDED_BATCH_READS = 16

@@ -8,8 +8,8 @@ from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
 from dwave.samplers.sa.sampler import default_beta_range
 
 from isingcut.backends.base import Backend, Request
-from isingcut.errors import InputError, TooLargeError
-from isingcut.memory import CAP_VARIABLE, cap_gb
+from isingcut.runtime.errors import InputError, TooLargeError
+from isingcut.runtime.memory import CAP_VARIABLE, cap_gb
 
 TABU_BYTES_PER_PAIR = 40
 

@@ -9,7 +9,7 @@ from dwave.samplers import TabuSampler
 
 from isingcut.backends.base import Backend, Request
 from isingcut.backends.ocean import require_room_for_tabu
-from isingcut.errors import whole_number
+from isingcut.runtime.errors import whole_number
 
 SHARE_A_PASS = 0.15  # of the spins, taken in order of their impact on the energy
 

@@ -9,14 +9,14 @@ from isingcut.bars.first_fit import first_fit_decreasing
 from isingcut.bars.instance import BarInstance
 from isingcut.bars.problem import MOST_LISTED, BarProblem
 from isingcut.jobs.plan import Plan
-from isingcut.jobs.run import Run
-from isingcut.jobs.searching import SEARCH_METHODS, solve_by_rule, solve_by_search
-from isingcut.running import Clock
+from isingcut.runtime.running import Clock
+from isingcut.search.driver import SEARCH_METHODS, solve_by_rule, solve_by_search
+from isingcut.search.run import Run
 
 if TYPE_CHECKING:
-    from isingcut.jobs.exact import Reference
     from isingcut.qubo.encoding import About, Encoding, Spin
     from isingcut.qubo.model import Formulated
+    from isingcut.search.cp_sat import Reference
 
 METHODS = (*SEARCH_METHODS, "genetic", "ffd")
 FORMULATIONS = ("patterns",)
@@ -25,9 +25,9 @@ GENERATING_LP_ROWS = 200  # `build` has no time limit, so only a small LP is sol
 
 def formulate(instance: BarInstance, formulation: str, options: Mapping[str, Any]) -> "Formulated[Plan]":
     from isingcut.bars.enumeration import every_pattern
-    from isingcut.jobs.shortage import require_stock_for_each_part
+    from isingcut.patterns.conflict_graph import Options
     from isingcut.patterns.formulation import patterns_model
-    from isingcut.search.choice import Options
+    from isingcut.patterns.shortage import require_stock_for_each_part
 
     require_stock_for_each_part(instance, BarProblem)
     make = partial(BarProblem, most_lp_rows=GENERATING_LP_ROWS)
@@ -57,6 +57,6 @@ def solve(instance: BarInstance, run: Run) -> Plan:
 
 def reference(instance: BarInstance, clock: Clock, threads: int, seed: int) -> "Reference":
     from isingcut.bars.reference import bar_reference
-    from isingcut.jobs.exact import Limits
+    from isingcut.search.cp_sat import Limits
 
     return bar_reference(instance, Limits(clock, threads, seed))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from isingcut.bars.job import Job
-from isingcut.compiling import kernel
-from isingcut.search.columns import Ints, Pool
+from isingcut.bars.scaled import ScaledInstance
+from isingcut.patterns.columns import Ints, Pool
+from isingcut.runtime.compiling import kernel
 
 MOST_ENTRIES_EACH, STEPS_FOR_A_PATTERN = 24, 200
 
@@ -39,7 +39,9 @@ def _fills(sizes: Ints, counts: Ints, room: int, most_spare: int, most: int) -> 
     return starts[:1], entries[:0], False
 
 
-def every_pattern(job: Job, most: int, left: Ints | None = None, spare: dict[int, int] | None = None) -> Pool | None:
+def every_pattern(
+    job: ScaledInstance, most: int, left: Ints | None = None, spare: dict[int, int] | None = None
+) -> Pool | None:
     """Over the items that are `left`, on the stocks in `spare` with at most so much to spare. None if over `most`."""
     left = job.demand if left is None else left
     wanted = np.flatnonzero(left)

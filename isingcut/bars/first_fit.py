@@ -6,8 +6,8 @@ from collections import Counter
 
 import numpy as np
 
-from isingcut.bars.job import Job
-from isingcut.search.order import Solution
+from isingcut.bars.scaled import ScaledInstance
+from isingcut.patterns.program import Solution
 
 MOST_COMPARED = 12  # stocks, for each bar
 
@@ -15,8 +15,8 @@ MOST_COMPARED = 12  # stocks, for each bar
 class _Waiting:
     """The parts that are not yet placed, shortest first."""
 
-    def __init__(self, job: Job, start: Solution) -> None:
-        left = job.order.missing(start)
+    def __init__(self, job: ScaledInstance, start: Solution) -> None:
+        left = job.program.missing(start)
         self.items = [item for item in np.argsort(job.sizes, kind="stable").tolist() if left[item]]
         self.sizes, self.left = job.sizes[self.items].tolist(), left.tolist()
 
@@ -39,10 +39,10 @@ class _Waiting:
         return items, times
 
 
-def first_fit_decreasing(job: Job, start: Solution) -> Solution:
+def first_fit_decreasing(job: ScaledInstance, start: Solution) -> Solution:
     """Stock that costs nothing goes first, from the shortest. Then each bar is the cheapest for its load."""
     waiting, solution, rooms = _Waiting(job, start), Counter(start), job.rooms.tolist()
-    store = dict.fromkeys(range(len(rooms)), math.inf) | job.order.room(start)
+    store = dict.fromkeys(range(len(rooms)), math.inf) | job.program.room(start)
     usable = [stock for stock, room in enumerate(rooms) if room and store[stock] > 0]
 
     def cut(stock: int, fill: list[tuple[int, int]]) -> None:

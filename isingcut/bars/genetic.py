@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from isingcut.bars.first_fit import first_fit_decreasing
-from isingcut.bars.job import Job
-from isingcut.compiling import bare_kernel, kernel
-from isingcut.errors import TooLargeError
-from isingcut.jobs.run import Run
-from isingcut.randomness import State, below, random_state
-from isingcut.running import run_in_threads
-from isingcut.search.columns import Floats, Ints
-from isingcut.search.order import Solution
+from isingcut.bars.scaled import ScaledInstance
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.patterns.program import Solution
+from isingcut.runtime.compiling import bare_kernel, kernel
+from isingcut.runtime.errors import TooLargeError
+from isingcut.runtime.randomness import State, below, random_state
+from isingcut.runtime.running import run_in_threads
+from isingcut.search.run import Run
 
 POPULATION, RANDOM_STARTS, CHILDREN = 20, 10, 5
 PATIENCE = 2000  # the paper's N, which it does not give
@@ -171,7 +171,7 @@ def _next_fit_count(sizes: Ints, room: int) -> int:
     return count
 
 
-def evolve(job: Job, run: Run) -> Solution:
+def evolve(job: ScaledInstance, run: Run) -> Solution:
     if (total := job.instance.num_parts) > MOST_PIECES:
         raise TooLargeError(f"the genetic algorithm holds each of {total:,} pieces, over its limit of {MOST_PIECES:,}")
     greedy, items = first_fit_decreasing(job, Counter()), np.repeat(np.arange(len(job.demand)), job.demand)

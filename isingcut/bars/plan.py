@@ -10,11 +10,11 @@ from itertools import count
 from typing import Any
 
 from isingcut.bars.instance import BarInstance, Part, Stock
-from isingcut.errors import PlanError
 from isingcut.geometry.layout import Cut, Layout, Piece, Placement
 from isingcut.geometry.lengths import plain, spoken, to_decimal
+from isingcut.jobs.fields import unique_names
 from isingcut.jobs.plan import Plan, counted, total_cost
-from isingcut.validation import unique_names
+from isingcut.runtime.errors import PlanError
 
 ZERO = Decimal(0)
 

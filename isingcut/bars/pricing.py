@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from isingcut.bars.job import Job
-from isingcut.compiling import inlined, kernel
-from isingcut.search.columns import Column, Floats, Ints
-from isingcut.search.master import COLUMNS_A_ROUND, TOLERANCE, Priced, Prices
-from isingcut.search.order import Solution
+from isingcut.bars.scaled import ScaledInstance
+from isingcut.patterns.columns import Column, Floats, Ints
+from isingcut.patterns.master import COLUMNS_A_ROUND, TOLERANCE, Priced, Prices
+from isingcut.patterns.program import Solution
+from isingcut.runtime.compiling import inlined, kernel
 
 MOST_WORK = 40_000_000  # table cells. Past that, lengths are rounded up, and the LP bounds nothing.
 FEWEST_ROWS = 20
@@ -82,7 +82,7 @@ def _contents(took: np.ndarray, chunks: Ints, sizes: Ints, fills: Ints) -> Ints:
 class BarPricer:
     num_links = 0
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: ScaledInstance) -> None:
         self.job, self._prices = job, np.array(job.prices, np.float64)
 
     def price(self, prices: Prices, left: Ints, for_bound: bool) -> Priced:

@@ -10,19 +10,19 @@ import numpy as np
 from isingcut.bars.enumeration import every_pattern
 from isingcut.bars.first_fit import first_fit_decreasing
 from isingcut.bars.instance import BarInstance
-from isingcut.bars.job import Job
 from isingcut.bars.merging import Merger
 from isingcut.bars.plan import bar_layout
 from isingcut.bars.pricing import BarPricer
-from isingcut.errors import TooLargeError
+from isingcut.bars.scaled import ScaledInstance
 from isingcut.geometry.layout import MOST_PARTS_IN_LAYOUT, Layout
+from isingcut.patterns.bounds import least_total, room_shares
+from isingcut.patterns.columns import Column, Cost, Floats, Ints, Pool
+from isingcut.patterns.master import Pricer, Prices, rounded_up
+from isingcut.patterns.program import Solution
 from isingcut.qubo.encoding import About
+from isingcut.runtime.errors import TooLargeError
 from isingcut.search.backtracking import Backtracker
-from isingcut.search.bounds import least_total, room_shares
-from isingcut.search.columns import Column, Cost, Floats, Ints, Pool
-from isingcut.search.master import Pricer, Prices, rounded_up
-from isingcut.search.order import Solution
-from isingcut.search.problem import Offer, Visit
+from isingcut.search.problem import SearchState, Subproblem
 
 MOST_LISTED, MOST_LP_ROWS = 30_000, 1500
 FREED, NOISY_PRICINGS, NOISE = (12, 36), 5, 0.04
@@ -34,8 +34,8 @@ class BarProblem:
     """A search takes one material at a time. Only what a model needs, the patterns and their layouts, takes several."""
 
     def __init__(self, instance: BarInstance, most_lp_rows: int = MOST_LP_ROWS) -> None:
-        self.job = job = Job(instance)
-        self.instance, self.order, self.scales, self._most_lp_rows = instance, job.order, job.scales, most_lp_rows
+        self.job = job = ScaledInstance(instance)
+        self.instance, self.program, self.scales, self._most_lp_rows = instance, job.program, job.scales, most_lp_rows
         self.bulk: Floats = job.sizes.astype(np.float64)
         self._pricer, self._backtrackers = BarPricer(job), dict[tuple[int, int], Backtracker]()
         self._merger = Merger(job)
@@ -44,7 +44,7 @@ class BarProblem:
 
     @cached_property
     def singles(self) -> Pool:
-        job, limits = self.job, self.order.limits
+        job, limits = self.job, self.program.limits
         # On stock that cannot run out, or else on the most plentiful. A remnant is too scarce to be counted on.
         keys = [
             (s in limits, s in limits and not price, -limits.get(s, 0), price) for s, price in enumerate(job.prices)
@@ -72,7 +72,7 @@ class BarProblem:
 
     def _least(self, prices: list[float]) -> float:
         """The least price of the stock, where that which costs nothing first takes all that it has room for."""
-        job, limits = self.job, self.order.limits
+        job, limits = self.job, self.program.limits
         usable = np.flatnonzero(job.rooms).tolist()
         free = [stock for stock in usable if not prices[stock] and stock in limits]
         paid = {int(job.rooms[s]): prices[s] for s in sorted(set(usable) - set(free), key=lambda s: -prices[s])}
@@ -87,8 +87,8 @@ class BarProblem:
 
     @cached_property
     def is_surely_short(self) -> bool:
-        job, limits = self.job, self.order.limits
-        longest_unlimited = job.rooms[self.order.free_stocks].max(initial=0)
+        job, limits = self.job, self.program.limits
+        longest_unlimited = job.rooms[self.program.free_stocks].max(initial=0)
         counts = np.array([limits.get(stock, 0) for stock in range(len(job.rooms))], np.float64)
         # The parts from any length up need as much room in the bars that are so long.
         for size in [longest_unlimited + 1, *np.unique(job.sizes[job.sizes > longest_unlimited])[-200:].tolist()]:
@@ -105,24 +105,24 @@ class BarProblem:
         untrimmed = job.rooms[(job.rooms > 0) & (job.trimmed == 0)]
         cuts = parts - (min(parts, int(self.bulk @ job.demand / untrimmed.min() + 1e-6)) if untrimmed.size else 0)
         first, second = (price * job.weights[0][part] + cuts * job.weights[1][part] for part in (0, 1))
-        return first + self.order.setup, second
+        return first + self.program.setup, second
 
     def _whole_bars(self, bound: int) -> int:
         mosts = Counter[int]()
         for stock in np.flatnonzero(self.job.rooms).tolist():
-            mosts[self.job.prices[stock]] += self.order.limits.get(stock, self.instance.num_parts)
+            mosts[self.job.prices[stock]] += self.program.limits.get(stock, self.instance.num_parts)
         return least_total(mosts.items(), bound)
 
     def attainable(self, part: int, bound: int) -> int:
-        is_price = self.job.weights[0][part] and not self.job.weights[1][part] and not self.order.setup
+        is_price = self.job.weights[0][part] and not self.job.weights[1][part] and not self.program.setup
         return self._whole_bars(bound) if is_price else bound
 
     def whole_pool(self) -> Pool | None:
         pool = every_pattern(self.job, MOST_LISTED)
-        return pool and pool.unsplittable(self.order.free_stocks, self.order.ties)
+        return pool and pool.unsplittable(self.program.free_stocks, self.program.ties)
 
     def pricer(self) -> tuple[Pricer, bool] | None:
-        return (self._pricer, True) if len(self.job.demand) + len(self.order.limits) <= self._most_lp_rows else None
+        return (self._pricer, True) if len(self.job.demand) + len(self.program.limits) <= self._most_lp_rows else None
 
     def whole_pricer(self) -> Pricer:
         return self._pricer
@@ -131,43 +131,45 @@ class BarProblem:
         kept = [item for item, count in Counter(column.items).items() for _ in range(min(count, most[item]))]
         return self.job.column(column.stock, kept) if kept else None
 
-    def offer(self, visit: Visit) -> Offer:
-        if visit.settled or (self.order.setup and visit.lane):
-            return self._merger.offer(visit)
-        if better := self._backtracked(visit):
-            return Offer(visit.solution, answer=better, method="LP dive with backtracking")
-        job, random = self.job, visit.random
-        freed = visit.neighbours.free(visit, int(random.integers(*FREED)))
-        left, weights = job.demand - self.order.missing(freed), np.array(self.selection_weights)
+    def subproblem(self, state: SearchState) -> Subproblem:
+        if state.settled or (self.program.setup and state.lane):
+            return self._merger.subproblem(state)
+        if better := self._backtracked(state):
+            return Subproblem(state.solution, answer=better, method="LP dive with backtracking")
+        job, random = self.job, state.random
+        freed = state.neighbours.free(state, int(random.integers(*FREED)))
+        left, weights = job.demand - self.program.missing(freed), np.array(self.selection_weights)
         if not freed:
-            return Offer(freed)
+            return Subproblem(freed)
         # Each part is worth its share of what the freed bars cost. Noise breaks the many ties differently each time.
         held = Pool.of(list(freed.elements()))
         worth = self.bulk * max(1.0, float((held.costs @ weights).sum())) / float(self.bulk @ left)
-        if visit.prices is not None and not visit.first_is_least and random.random() < 0.5:
-            worth = visit.prices.rows * weights[0]
-        room, gone = self.order.room(visit.solution - freed), np.zeros(len(job.rooms))
+        if state.prices is not None and not state.first_is_least and random.random() < 0.5:
+            worth = state.prices.rows * weights[0]
+        room, gone = self.program.room(state.solution - freed), np.zeros(len(job.rooms))
         gone[[stock for stock, count in room.items() if count <= 0]] = -np.inf
         noisy = (Prices(weights, worth * random.normal(1, NOISE, len(worth)), gone) for _ in range(NOISY_PRICINGS))
-        found = (self._pricer.cheapest(own, left, math.inf, max(1, visit.spins // NOISY_PRICINGS)) for own in noisy)
+        found = (self._pricer.cheapest(own, left, math.inf, max(1, state.spins // NOISY_PRICINGS)) for own in noisy)
         pool = Pool.of(list(dict.fromkeys(column for priced in found for column in priced.columns)))
-        return Offer(freed, pool.take(np.argsort(pool.costs @ weights - pool.sums(worth), kind="stable")), ranked=True)
+        return Subproblem(
+            freed, pool.take(np.argsort(pool.costs @ weights - pool.sums(worth), kind="stable")), ranked=True
+        )
 
-    def _backtracked(self, visit: Visit) -> Solution | None:
-        job, order = self.job, self.order
-        if order.setup or len(job.demand) > min(MOST_BACKTRACKING_ROWS, self._most_lp_rows):
+    def _backtracked(self, state: SearchState) -> Solution | None:
+        job, program = self.job, self.program
+        if program.setup or len(job.demand) > min(MOST_BACKTRACKING_ROWS, self._most_lp_rows):
             return None
-        takes_a_turn = visit.lane and visit.round % 2 and not order.missing(visit.solution).any()
-        part = int(order.ties and bool(visit.first_is_least or takes_a_turn))
-        if (visit.lane, part) not in self._backtrackers:
-            start = [*visit.solution, *map(self.singles.column, range(len(self.singles)))]
+        takes_a_turn = state.lane and state.round % 2 and not program.missing(state.solution).any()
+        part = int(program.ties and bool(state.first_is_least or takes_a_turn))
+        if (state.lane, part) not in self._backtrackers:
+            start = [*state.solution, *map(self.singles.column, range(len(self.singles)))]
             only_stock = job.weights[0][0] and not job.weights[1][0]
             prices = {s: price for s, price in enumerate(job.prices) if price and job.rooms[s] and only_stock}
-            seed = int(visit.random.integers(2**31))
-            self._backtrackers[visit.lane, part] = Backtracker(
-                order, part, self._pricer, start, prices, visit.clock, seed
+            seed = int(state.random.integers(2**31))
+            self._backtrackers[state.lane, part] = Backtracker(
+                program, part, self._pricer, start, prices, state.clock, seed
             )
-        return self._backtrackers[visit.lane, part].search(visit.solution, NODES_A_ROUND)
+        return self._backtrackers[state.lane, part].search(state.solution, NODES_A_ROUND)
 
     def slack(self, column: Column) -> float:
         return self.job.spare(column.stock, column.items) / self._longest
@@ -190,9 +192,9 @@ class BarProblem:
         )
 
     def about(self, column: Column) -> About:
-        names = tuple(self.order.item_names[item] for item in column.items)
-        return {"stock": self.order.stock_names[column.stock], "parts": names}
+        names = tuple(self.program.item_names[item] for item in column.items)
+        return {"stock": self.program.stock_names[column.stock], "parts": names}
 
     def column_from(self, about: About) -> Column:
-        items = [self.order.item_index[name] for name in about["parts"]]
-        return self.job.column(self.order.stock_names.index(about["stock"]), items)
+        items = [self.program.item_index[name] for name in about["parts"]]
+        return self.job.column(self.program.stock_names.index(about["stock"]), items)

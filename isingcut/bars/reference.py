@@ -13,12 +13,12 @@ from ortools.linear_solver import pywraplp
 
 from isingcut.bars.instance import BarInstance, Part, Stock
 from isingcut.bars.plan import BarPlan, bar_layout
-from isingcut.errors import InputError, NoPlanError, TooLargeError
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import Scale
-from isingcut.jobs.exact import NO_PLAN_EXISTS, NO_PLAN_IN_TIME, TOO_FINE, Limits, Reference
-from isingcut.origin import Origin
-from isingcut.running import run_in_threads
+from isingcut.runtime.errors import InputError, NoPlanError, TooLargeError
+from isingcut.runtime.origin import Origin
+from isingcut.runtime.running import run_in_threads
+from isingcut.search.cp_sat import NO_PLAN_EXISTS, NO_PLAN_IN_TIME, TOO_FINE, Limits, Reference
 
 MOST_PATTERNS, MOST_TO_SAVE_LAYOUTS, LARGEST_COEFFICIENT = 60_000, 400, 10**7
 Fill = tuple[tuple[Part, int], ...]

@@ -13,10 +13,10 @@ from pathlib import Path
 
 from isingcut import __version__
 from isingcut.bench.cells import Cell, Row, measure
-from isingcut.errors import BackendError, missing_extra
-from isingcut.files import write_atomically
 from isingcut.formats import exact_json
 from isingcut.formats.job_json import job_document
+from isingcut.runtime.errors import BackendError, missing_extra
+from isingcut.runtime.files import write_atomically
 
 FORMAT, VERSION = "isingcut-bench-cell", 1
 Runner = Callable[[Mapping[str, Cell]], Iterator[tuple[str, Row]]]

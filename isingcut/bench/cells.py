@@ -10,7 +10,7 @@ import numpy as np
 from isingcut import api
 from isingcut.bench.published import OPTIMA, TABLES
 from isingcut.jobs.instance import Instance
-from isingcut.running import derived_seed
+from isingcut.runtime.running import derived_seed
 
 Row = dict[str, Any]
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from isingcut.errors import InputError, require_known, whole_number
+from isingcut.runtime.errors import InputError, require_known, whole_number
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 QBSOLV_SHARE = 25  # its reads are slow, so it draws this many times fewer
@@ -96,9 +96,9 @@ def bench(
     from isingcut.bench import campaign, tables
     from isingcut.bench.figures import figures
     from isingcut.bench.instances import suite
-    from isingcut.files import write_atomically
     from isingcut.formats.two_bp import FIRST_COLUMNS
-    from isingcut.running import thread_count
+    from isingcut.runtime.files import write_atomically
+    from isingcut.runtime.running import thread_count
     from isingcut.sheets.entry import FORMULATIONS
 
     formulations, chosen = _names(formulation) or sorted(FORMULATIONS, key="paper".__ne__), _names(backend)

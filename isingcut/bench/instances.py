@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from isingcut.errors import InputError
 from isingcut.formats.inputs import load
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.rectangles import Part, Stock
+from isingcut.runtime.errors import InputError
 
 COUNT, PARTS, SIDE = 10, 20, 10
 FILE = "Class_01.2bp"

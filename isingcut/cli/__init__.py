@@ -7,7 +7,7 @@ import time
 
 import typer
 
-from isingcut.errors import InputError, IsingcutError
+from isingcut.runtime.errors import InputError, IsingcutError
 
 STARTED = time.perf_counter()
 

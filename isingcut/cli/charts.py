@@ -7,7 +7,7 @@ import typer
 
 from isingcut.cli.job_options import JobOptions, refuse_overwriting, takes_job
 from isingcut.cli.shared import Seed, app
-from isingcut.errors import InputError
+from isingcut.runtime.errors import InputError
 
 
 @app.command()
@@ -21,7 +21,7 @@ def chart(
     seed: Seed = None,
 ) -> None:
     """Chart a print run against the price of a setup, or logs against their diameter and block cuts."""
-    from isingcut.bench import sweeps
+    from isingcut.cli import sweeps
     from isingcut.drawing.charts import require_chart_path, save_charts
 
     job = options.load()

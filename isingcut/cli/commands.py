@@ -11,7 +11,7 @@ import isingcut
 from isingcut import cli
 from isingcut.cli.job_options import JobOptions, refuse_overwriting, takes_job
 from isingcut.cli.shared import BACKENDS, Outputs, Seed, app, backend_parameters, check_outputs, write_outputs
-from isingcut.errors import BackendError, InputError
+from isingcut.runtime.errors import BackendError, InputError
 
 if TYPE_CHECKING:
     from isingcut.jobs.instance import Instance

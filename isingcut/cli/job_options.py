@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from isingcut.drawing.scene import printable
-from isingcut.errors import InputError
+from isingcut.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from isingcut.jobs.instance import Instance

@@ -7,7 +7,7 @@ import typer
 
 from isingcut.cli.job_options import refuse_overwriting
 from isingcut.cli.shared import app
-from isingcut.errors import InputError
+from isingcut.runtime.errors import InputError
 
 PANEL, POINTS = "For learning researchers", 50
 Batches = Annotated[Path | None, typer.Option(metavar="FILE", help="Batches as CSV, in place of generated ones.")]
@@ -40,7 +40,7 @@ def train(
     """Train an agent, and save it. Ctrl-C keeps what it has learnt."""
     from isingcut import gym
     from isingcut.drawing.charts import Chart, require_chart_path, save_charts
-    from isingcut.files import require_writable
+    from isingcut.runtime.files import require_writable
 
     if out.suffix.lower() != ".npz":
         raise InputError(f"cannot write {out}: an agent's file must end in .npz")

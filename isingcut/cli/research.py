@@ -8,7 +8,7 @@ import typer
 import isingcut
 from isingcut.cli.job_options import JobOptions, refuse_overwriting, takes_job
 from isingcut.cli.shared import Backend, Outputs, Seed, app, backend_parameters, check_outputs, write_outputs
-from isingcut.errors import InputError, NoPlanError, missing_extra, positive_number, whole_number
+from isingcut.runtime.errors import InputError, NoPlanError, missing_extra, positive_number, whole_number
 
 if TYPE_CHECKING:
     from isingcut.jobs.plan import Plan
@@ -74,7 +74,7 @@ def embed(
     time_limit: Annotated[float, typer.Option(metavar="S", help="For the search for chains.")] = 30,
 ) -> None:
     """Embed a job's model on a perfect chip. It needs no account and no network."""
-    from isingcut.files import require_writable, write_atomically
+    from isingcut.runtime.files import require_writable, write_atomically
 
     with missing_extra("leap", "embed"):
         from isingcut.backends.leap.embedding import perfect_chip, place

@@ -7,7 +7,7 @@ import typer
 
 import isingcut
 from isingcut.cli.job_options import refuse_overwriting
-from isingcut.errors import InputError
+from isingcut.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from isingcut.jobs.plan import Plan

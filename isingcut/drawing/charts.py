@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from isingcut.drawing.scene import printable
-from isingcut.errors import InputError
-from isingcut.files import require_writable, write_atomically
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.files import require_writable, write_atomically
 
 SUFFIXES, MOST_MARKED = (".png", ".svg", ".pdf", ".csv"), 40
 

@@ -10,11 +10,11 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from isingcut.drawing.scene import printable
-from isingcut.errors import InputError
-from isingcut.files import decode, marked_encoding
 from isingcut.formats.tables import quantities
 from isingcut.geometry.lengths import exact, plain
-from isingcut.validation import MAX_PART_TYPES
+from isingcut.jobs.fields import MAX_PART_TYPES
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.files import decode, marked_encoding
 
 if TYPE_CHECKING:
     from isingcut.bars.plan import BarPlan

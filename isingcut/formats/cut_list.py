@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from isingcut.errors import InputError
 from isingcut.formats.shapes import MARGINS, Shape
 from isingcut.formats.tables.headings import folded
 from isingcut.formats.tables.measures import Measure
 from isingcut.formats.tables.quantities import Length
 from isingcut.formats.tables.table import Entry, Reading, Table
 from isingcut.geometry.lengths import exact, plain
+from isingcut.runtime.errors import InputError
 
 ALONG = set("l length lengthwise long along horizontal h langs laengs longueur largo wzdluz".split())
 ACROSS = set("w width widthwise cross across vertical v quer largeur ancho poprzek".split())

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from isingcut.errors import InputError
 from isingcut.geometry.lengths import plain
+from isingcut.runtime.errors import InputError
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

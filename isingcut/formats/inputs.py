@@ -6,8 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from isingcut.errors import InputError, require_known
-from isingcut.files import as_path, decode, marked_encoding, read_bytes
 from isingcut.formats import cut_list, exact_json, number_files
 from isingcut.formats.job_json import job_fields, require_few_parts
 from isingcut.formats.shapes import SHAPES
@@ -18,7 +16,9 @@ from isingcut.formats.tables.table import NoTitlesError, Reading, Table
 from isingcut.formats.two_bp import two_bp_fields
 from isingcut.geometry.lengths import UNITS
 from isingcut.jobs.instance import Instance
-from isingcut.jobs.kinds import KINDS, class_of
+from isingcut.kinds import KINDS, class_of
+from isingcut.runtime.errors import InputError, require_known
+from isingcut.runtime.files import as_path, decode, marked_encoding, read_bytes
 
 TABLE_OPTIONS = ("decimal", "worksheet", "columns")
 # The options that only some forms of file take.

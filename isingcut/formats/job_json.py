@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from isingcut.errors import InputError
 from isingcut.formats.exact_json import require_version
+from isingcut.jobs.fields import MAX_PART_TYPES
 from isingcut.jobs.instance import IDLE, Instance
-from isingcut.jobs.kinds import KINDS, class_of
-from isingcut.validation import MAX_PART_TYPES
+from isingcut.kinds import KINDS, class_of
+from isingcut.runtime.errors import InputError
 
 FORMAT, VERSION = "isingcut-job", 1
 # Null means something in these: a roll, and any number of stages.

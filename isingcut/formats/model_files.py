@@ -14,19 +14,19 @@ from typing import Any, TypeAlias
 import dimod
 import numpy as np
 
-from isingcut.errors import InputError, require_known
-from isingcut.files import as_path, decode, read_bytes, require_writable, write_atomically
 from isingcut.formats import exact_json
 from isingcut.formats.job_json import job_document, job_fields
 from isingcut.jobs.instance import Instance
-from isingcut.jobs.kinds import entry_of
 from isingcut.jobs.plan import Plan
-from isingcut.jobs.stored import stored_model
+from isingcut.kinds import entry_of
+from isingcut.patterns.stored import stored_model
 from isingcut.qubo.algebra import Arrays, Linear
 from isingcut.qubo.checks import AtMostZero, Check, OneOf
 from isingcut.qubo.encoding import Separable, Spin
 from isingcut.qubo.model import Model
 from isingcut.qubo.terms import Term
+from isingcut.runtime.errors import InputError, require_known
+from isingcut.runtime.files import as_path, decode, read_bytes, require_writable, write_atomically
 
 FORMAT, VERSION = "isingcut-model", 2
 READ_FROM_FILE = "It was read from a file."

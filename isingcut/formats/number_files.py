@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from isingcut.errors import InputError
 from isingcut.formats.two_bp import chosen_instance
-from isingcut.validation import MAX_PART_TYPES
+from isingcut.jobs.fields import MAX_PART_TYPES
+from isingcut.runtime.errors import InputError
 
 NUMBER = re.compile(r"[0-9]{1,12}(?:\.[0-9]{0,9})?")
 MOST_LINES = 1_000_000

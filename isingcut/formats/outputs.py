@@ -5,13 +5,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import cast
 
-from isingcut.errors import InputError
-from isingcut.files import as_path, require_writable, write_atomically
 from isingcut.formats import exact_json
 from isingcut.formats.job_json import job_document
 from isingcut.formats.plan_json import plan_document
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.files import as_path, require_writable, write_atomically
 
 Writer = Callable[[Plan], str | bytes]
 # By the name's ending; the first that matches. A writer's module loads when it is needed.

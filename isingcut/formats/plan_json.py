@@ -8,17 +8,17 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, StrictBool
 
-from isingcut.errors import InputError, PlanError
-from isingcut.files import as_path, decode, read_bytes
 from isingcut.formats import exact_json
 from isingcut.formats.job_json import job_document, job_fields
 from isingcut.geometry.layout import Cut, Layout, Piece, Placement
 from isingcut.geometry.lengths import exact
+from isingcut.jobs.fields import Count, Quantity, Record, Size, Text
 from isingcut.jobs.instance import Instance
-from isingcut.jobs.kinds import class_of
 from isingcut.jobs.plan import Plan
-from isingcut.origin import Origin
-from isingcut.validation import Count, Quantity, Record, Size, Text
+from isingcut.kinds import class_of
+from isingcut.runtime.errors import InputError, PlanError
+from isingcut.runtime.files import as_path, decode, read_bytes
+from isingcut.runtime.origin import Origin
 
 FORMAT, VERSION = "isingcut-plan", 1
 Coordinate = Annotated[Decimal, BeforeValidator(partial(exact, largest=10**18, places=15))]

@@ -10,8 +10,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from isingcut.errors import InputError
-from isingcut.files import decode, read_bytes
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.files import decode, read_bytes
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 IGNORED_COLUMNS = ("", "energy", "num_occurrences", "chain_break_fraction", "is_feasible")

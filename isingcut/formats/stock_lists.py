@@ -8,13 +8,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from isingcut.errors import InputError
-from isingcut.files import as_path, read_bytes
 from isingcut.formats import cut_list
 from isingcut.formats.shapes import SHAPES
 from isingcut.formats.tables.measures import Measure, common_unit, option_lengths
 from isingcut.formats.tables.quantities import Length
 from isingcut.formats.tables.table import NoTitlesError, Reading, Table
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.files import as_path, read_bytes
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".ods", ".xls")
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from isingcut.errors import InputError, require_known, whole_number
-from isingcut.validation import MAX_PART_TYPES
+from isingcut.jobs.fields import MAX_PART_TYPES
+from isingcut.runtime.errors import InputError, require_known, whole_number
 
 # Whole numbers, then perhaps a comment, which starts with a letter.
 LINE = re.compile(r"\s*((?:-?[0-9]{1,15}\s+)*-?[0-9]{1,15})(?:\s+[^\W\d_].*)?\s*")

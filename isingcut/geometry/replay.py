@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from isingcut.errors import PlanError
 from isingcut.geometry.layout import Box, Cut, Span
+from isingcut.runtime.errors import PlanError
 
 
 def replay(whole: Box, cuts: Iterable[Cut], kerf: Decimal) -> set[Box]:

@@ -1,6 +1,6 @@
 """A Gymnasium environment for cutting stock, with policies to measure against. Importing this registers it."""
 
-from isingcut.errors import missing_extra
+from isingcut.runtime.errors import missing_extra
 
 with missing_extra("gym", "isingcut.gym"):
     import gymnasium

@@ -13,11 +13,11 @@ import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.errors import InputError, missing_extra, require_known
-from isingcut.files import as_path, read_bytes, write_atomically
 from isingcut.formats.exact_json import require_version
 from isingcut.gym.choices import Choices
 from isingcut.gym.grids import Action, Observation
+from isingcut.runtime.errors import InputError, missing_extra, require_known
+from isingcut.runtime.files import as_path, read_bytes, write_atomically
 
 FORMAT, VERSION, MOST_UNPACKED = "isingcut-agent", 1, 10**9
 AGENTS = {"q-learning": "q_learning.QLearning", "actor-critic": "actor_critic.ActorCritic"}

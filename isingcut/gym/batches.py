@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from isingcut.api import solve
-from isingcut.errors import InputError
-from isingcut.files import as_path, read_bytes
 from isingcut.formats.stock_lists import within
 from isingcut.formats.tables.table import Entry, Reading, Table
 from isingcut.geometry.fitting import Size
 from isingcut.jobs.instance import Instance
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.files import as_path, read_bytes
 from isingcut.sheets.instance import SheetInstance
-from isingcut.sheets.job import Job
+from isingcut.sheets.scaled import ScaledInstance
 
 STOCKS, STOCK_SIDES, PRODUCTS, PRODUCT_SIDES = 10, (15, 150), (10, 40), (15, 35)
 
@@ -98,7 +98,7 @@ def batch_of(instance: Instance) -> Batch:
         )
     if len({part.material for part in instance.parts}) > 1:
         raise InputError("the environment knows no materials: give it the parts of one")
-    job, stocks, products = Job(instance), list[Size](), Counter[Size]()
+    job, stocks, products = ScaledInstance(instance), list[Size](), Counter[Size]()
     for width, height, quantity in np.column_stack([job.sizes + job.kerf, job.demand]).tolist():
         products[width, height] += quantity
     unlimited = instance.replace(stock=[stock.model_copy(update={"count": None}) for stock in instance.stock])

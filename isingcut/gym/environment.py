@@ -9,11 +9,11 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from isingcut.errors import InputError, TooLargeError, require_known, whole_number
 from isingcut.gym import batches
 from isingcut.gym.batches import Batch
 from isingcut.gym.grids import FREE, OUTSIDE, Action, Observation, tallest_free
 from isingcut.jobs.instance import Instance
+from isingcut.runtime.errors import InputError, TooLargeError, require_known, whole_number
 
 REWARDS = ("sparse", "q-learning", "actor-critic")
 MOST_CELLS, STEPS_FOR_A_PRODUCT, UNUSED_BONUS = 100_000_000, 10, 0.2

@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from isingcut.errors import require_known, whole_number
 from isingcut.geometry.fitting import RULES
 from isingcut.gym.agents import AGENTS, load_agent, new_agent
 from isingcut.gym.environment import CuttingStockEnv
 from isingcut.gym.grids import Action, Observation
 from isingcut.gym.planners import Playing, by_rule, by_solving
-from isingcut.running import Clock
+from isingcut.runtime.errors import require_known, whole_number
+from isingcut.runtime.running import Clock
 
 Policy = Callable[[Observation, dict[str, Any]], Action]
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.compiling import kernel
 from isingcut.geometry.fitting import Ints, Size
+from isingcut.runtime.compiling import kernel
 
 OUTSIDE, FREE = -2, -1
 Grid = NDArray[np.int16]

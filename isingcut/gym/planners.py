@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from isingcut.api import solve
-from isingcut.errors import InputError, NoPlanError
 from isingcut.geometry.fitting import Product, Size, Supply, fit
 from isingcut.gym.batches import Batch
 from isingcut.gym.grids import FREE, Action, Cells, Observation, action, no_action, size_of
+from isingcut.runtime.errors import InputError, NoPlanError
 
 Planner = Callable[[Observation, bool], list[Action]]
 

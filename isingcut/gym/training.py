@@ -4,11 +4,11 @@ import math
 from contextlib import suppress
 from typing import Any
 
-from isingcut.errors import InputError, whole_number
 from isingcut.gym.agents import STOCKS, Agent, new_agent
 from isingcut.gym.environment import CuttingStockEnv
-from isingcut.progress import Progress
-from isingcut.running import Clock
+from isingcut.runtime.errors import InputError, whole_number
+from isingcut.runtime.progress import Progress
+from isingcut.runtime.running import Clock
 
 FIRST_TRAINING_SEED = 2**32  # `evaluate` counts its batches from 0, so no agent has met them
 

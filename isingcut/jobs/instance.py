@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import field_validator, model_validator
 
-from isingcut.errors import InputError
-from isingcut.jobs.kinds import class_of
-from isingcut.validation import MAX_PART_TYPES, Margin, Record, Text, unique_names
+from isingcut.jobs.fields import MAX_PART_TYPES, Margin, Record, Text, unique_names
+from isingcut.kinds import class_of
+from isingcut.runtime.errors import InputError
 
 # A kind that lacks one of these fields takes it all the same, if it asks for nothing.
 IDLE = {"stages": (None,), "first_cut": ("y", "any"), "cut_cost": (0,), "setup_cost": (0,)}

@@ -8,12 +8,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from isingcut.errors import PlanError
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain, to_decimal
 from isingcut.jobs.instance import Instance
-from isingcut.jobs.kinds import class_of
-from isingcut.origin import Origin, annealer_share
+from isingcut.kinds import class_of
+from isingcut.runtime.errors import PlanError
+from isingcut.runtime.origin import Origin, annealer_share
 
 STOPS = {
     "time_limit": "the time limit",

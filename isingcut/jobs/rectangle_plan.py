@@ -7,12 +7,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from isingcut.errors import PlanError
 from isingcut.geometry.layout import Box, Layout
 from isingcut.geometry.lengths import to_decimal
 from isingcut.geometry.replay import fits_stages, replay
 from isingcut.jobs.plan import Plan
 from isingcut.jobs.rectangles import RectangleInstance, Stock
+from isingcut.runtime.errors import PlanError
 
 
 def outline(stock: Stock) -> Box:

@@ -6,8 +6,8 @@ from typing import Literal
 
 from pydantic import StrictBool
 
+from isingcut.jobs.fields import Count, Margin, Price, Quantity, Record, Size, Text
 from isingcut.jobs.instance import Instance
-from isingcut.validation import Count, Margin, Price, Quantity, Record, Size, Text
 
 
 class Stock(Record):

@@ -5,10 +5,10 @@ A cut is given as the share that it takes of what is left. Blocks are filled gre
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel, inlined
 from isingcut.logs.stripes import NEVER, Dictionary, Yard, note_stripe, reach_between
-from isingcut.randomness import State, below, uniform
-from isingcut.search.columns import Floats, Ints
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.runtime.compiling import bare_kernel, inlined
+from isingcut.runtime.randomness import State, below, uniform
 
 Frame = tuple[int, int, int, int]  # a block as its stripes see it: low and high along them, then across
 

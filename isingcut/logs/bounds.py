@@ -6,13 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from isingcut.logs.job import Job, Sawn
 from isingcut.logs.plan import LogPlan, figure
-from isingcut.origin import Origin
-from isingcut.search.columns import Floats
+from isingcut.logs.scaled import Sawn, ScaledInstance
+from isingcut.patterns.columns import Floats
+from isingcut.runtime.origin import Origin
 
 
-def _most_worth(job: Job, values: Floats) -> Floats:
+def _most_worth(job: ScaledInstance, values: Floats) -> Floats:
     """Of each log. Boards, each a kerf larger, lie within the circle swept by a square of one kerf."""
     diameters, areas = np.array(job.diameters, np.float64), job.sizes.prod(axis=1, dtype=np.float64)
     rooms = math.pi / 4 * diameters**2 + 2 * diameters * job.kerf + job.kerf**2
@@ -22,7 +22,7 @@ def _most_worth(job: Job, values: Floats) -> Floats:
     )
 
 
-def upper_bound(job: Job) -> Decimal:
+def upper_bound(job: ScaledInstance) -> Decimal:
     if job.instance.objective != "demand":
         return figure(float(_most_worth(job, job.values) @ (job.log_lengths * job.counts)))
     # Any prices give a bound: the logs' worth, over the demand's.
@@ -31,7 +31,7 @@ def upper_bound(job: Job) -> Decimal:
     return figure(max(Fraction(math.floor(least * demand + 1e-9), demand) for demand in job.demand.tolist()))
 
 
-def plan_of(job: Job, sawn: Sawn, origin: Origin) -> LogPlan:
+def plan_of(job: ScaledInstance, sawn: Sawn, origin: Origin) -> LogPlan:
     plan = LogPlan(job.instance, job.layouts(sawn), origin)
     bound = upper_bound(job)
     # The bound is reckoned in floats. It is set after the check, which takes long on a large order.

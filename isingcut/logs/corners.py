@@ -7,9 +7,9 @@ The log is two caps. The circle's symmetry makes one table serve all four corner
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel, inlined, kernel
 from isingcut.logs.stripes import ALIGN, AT, AXIS, HIGH, KIND, LOW, Dictionary, Yard, note_stripe, reach_between
-from isingcut.search.columns import Floats, Ints
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.runtime.compiling import bare_kernel, inlined, kernel
 
 CLOSE = 1 - 1e-12
 

@@ -5,10 +5,10 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from isingcut.errors import InputError
 from isingcut.jobs import rectangles
+from isingcut.jobs.fields import Count, Price, Record, Size, Text
 from isingcut.jobs.instance import Instance
-from isingcut.validation import Count, Price, Record, Size, Text
+from isingcut.runtime.errors import InputError
 
 
 class Part(rectangles.Part):

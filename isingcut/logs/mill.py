@@ -8,17 +8,17 @@ from functools import cached_property, partial
 import numpy as np
 
 from isingcut.jobs.plan import Plan
-from isingcut.jobs.run import Run
 from isingcut.logs.blocks import improve_blocks
 from isingcut.logs.bounds import plan_of, upper_bound
 from isingcut.logs.corners import saw_corners
-from isingcut.logs.job import Job, Sawing, Sawn
 from isingcut.logs.mixing import Mix
+from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance
 from isingcut.logs.stripes import HIGH, LOW, Dictionary, dictionary_for, fill_dictionary, stripe_buffer
 from isingcut.logs.swarm import MOST_CUTS, USUAL_CUTS, Swarm
-from isingcut.randomness import random_state
-from isingcut.running import run_in_threads
-from isingcut.search.columns import Floats, Ints
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.runtime.randomness import random_state
+from isingcut.runtime.running import run_in_threads
+from isingcut.search.run import Run
 
 METHOD, LP_METHOD = "dynamic programming", "LP over layouts from dynamic programming"
 FEW_BOARDS = 60  # in such a log, the paper's layouts may beat the corners
@@ -31,7 +31,7 @@ Saw = Callable[[int, Floats], Sawing]
 
 
 class Mill:
-    def __init__(self, job: Job, run: Run) -> None:
+    def __init__(self, job: ScaledInstance, run: Run) -> None:
         self.job, self.run, self.yard = job, run, job.yard(mixes=True)
         self.limit, self.rounds, self.method = job.instance.block_cuts, 0, METHOD
         self.lp_bound: float | None = None

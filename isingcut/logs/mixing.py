@@ -5,9 +5,9 @@ from collections import Counter
 import highspy
 import numpy as np
 
-from isingcut.logs.job import Job, Sawing, Sawn
-from isingcut.running import Clock
-from isingcut.search.columns import Floats
+from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance
+from isingcut.patterns.columns import Floats
+from isingcut.runtime.running import Clock
 
 MOST_LOGS_BRANCHED, MOST_NODES, YIELD_WEIGHT = 400, 200, 1e-5
 
@@ -15,7 +15,7 @@ MOST_LOGS_BRANCHED, MOST_NODES, YIELD_WEIGHT = 400, 200, 1e-5
 class Mix:
     """An LP with a row for each board and each kind of log. Its first column is the share."""
 
-    def __init__(self, job: Job, clock: Clock) -> None:
+    def __init__(self, job: ScaledInstance, clock: Clock) -> None:
         self.job, self.clock, self.pool = job, clock, list[Sawing]()
         self._known, self._boards = set[Sawing](), np.flatnonzero(job.allowed.any(axis=0)).astype(np.int32)
         # Amounts are shares of a kind's logs, and the share is scaled to about 1, however large the order.

@@ -7,28 +7,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from isingcut.errors import TooLargeError
-from isingcut.jobs.listed import ListedLayouts, about_layout, sample_within
 from isingcut.jobs.plan import Plan
-from isingcut.jobs.run import Run
-from isingcut.logs.job import Job, Sawing, Sawn
 from isingcut.logs.mill import Mill
 from isingcut.logs.mixing import Mix
 from isingcut.logs.pool import require_few_kinds
-from isingcut.memory import require_room
+from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance
 from isingcut.patterns import allocation
 from isingcut.patterns.allocation import Allocation, Pool, Relaxation
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.patterns.layouts import ListedLayouts, about_layout, sample_within
 from isingcut.qubo.encoding import About, Rows, Spin, Verdict
 from isingcut.qubo.model import NOT_COMPLETE, Formulated
 from isingcut.qubo.terms import Breaks
-from isingcut.running import Clock
-from isingcut.search.columns import Floats, Ints
+from isingcut.runtime.errors import TooLargeError
+from isingcut.runtime.memory import require_room
+from isingcut.runtime.running import Clock
+from isingcut.search.run import Run
 
 
 class SawnLogs(ListedLayouts):
     """Scores are minus the objective, and then minus the yield."""
 
-    def __init__(self, job: Job, spins: Sequence[Spin], fixed: Sequence[About]) -> None:
+    def __init__(self, job: ScaledInstance, spins: Sequence[Spin], fixed: Sequence[About]) -> None:
         super().__init__(job.instance, spins, fixed)
 
         def worth(made: Ints, used: Ints) -> Floats:
@@ -71,7 +71,7 @@ def _undominated(sawings: Sequence[Sawing]) -> list[Sawing]:
     return kept
 
 
-def _allocated(job: Job, sawings: list[Sawing], max_spins: int, margin: float) -> Allocation:
+def _allocated(job: ScaledInstance, sawings: list[Sawing], max_spins: int, margin: float) -> Allocation:
     made = np.array([one.counts for one in sawings], np.int64).reshape(len(sawings), len(job.demand))
     pool = Pool(made, np.array([one.log for one in sawings], np.int64), job.counts)
     logs, boards = ([entry.name for entry in own] for own in (job.instance.stock, job.instance.parts))
@@ -91,7 +91,11 @@ def _note(holds_known_plan: bool) -> str:
 
 
 def allocation_model(
-    job: Job, pooled: Sequence[Sawing], max_spins: int = 5000, margin: float = 0.25, max_memory_gb: float | None = None
+    job: ScaledInstance,
+    pooled: Sequence[Sawing],
+    max_spins: int = 5000,
+    margin: float = 0.25,
+    max_memory_gb: float | None = None,
 ) -> LogModel:
     sawings, stock, parts = _undominated(pooled), job.instance.stock, job.instance.parts
     chosen = _allocated(job, sawings, max_spins, margin)
@@ -134,7 +138,7 @@ def allocation_model(
 class AnnealingMill(Mill):
     """After the default method, the backend assigns its layouts anew."""
 
-    def __init__(self, job: Job, run: Run) -> None:
+    def __init__(self, job: ScaledInstance, run: Run) -> None:
         require_few_kinds(job)
         super().__init__(job, run)
 

@@ -8,7 +8,6 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar
 
-from isingcut.errors import PlanError
 from isingcut.geometry.layout import Box, Layout
 from isingcut.geometry.lengths import MILLIMETRES, UNITS, to_decimal
 from isingcut.geometry.replay import fits_stages, replay
@@ -16,6 +15,7 @@ from isingcut.geometry.sawing import fewest_cuts
 from isingcut.jobs.plan import Plan, brief, counted
 from isingcut.jobs.rectangle_plan import check_freed, check_sizes
 from isingcut.logs.instance import LogInstance, Stock
+from isingcut.runtime.errors import PlanError
 
 PLACES, MOST_NAMED = 12, 5
 

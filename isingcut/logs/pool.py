@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from isingcut.compiling import compiling_is_free
-from isingcut.errors import TooLargeError
-from isingcut.jobs.run import Run
-from isingcut.logs.job import Job, Sawing
 from isingcut.logs.mill import FULL_PRICINGS, PRICING_TRIES, QUICK_PRICINGS, TRIES, Mill
 from isingcut.logs.mixing import Mix
-from isingcut.running import Clock
+from isingcut.logs.scaled import Sawing, ScaledInstance
+from isingcut.runtime.compiling import compiling_is_free
+from isingcut.runtime.errors import TooLargeError
+from isingcut.runtime.running import Clock
+from isingcut.search.run import Run
 
 MOST_KINDS = 200  # of log, in a model
 MOST_LOGS, REFERENCE_ROUNDS, MOST_FOR_A_KIND = 200, 80, 12  # for the reference
@@ -25,7 +25,7 @@ NOISY_PASSES, MOST_BLENDS, VARIED_PASSES = 12, 1500, 4
 class _Generator(Mill):
     """Column generation for a set amount of work, so that a job's pool always comes out the same. It seeks no plan."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: ScaledInstance) -> None:
         super().__init__(job, Run.fixed(0))
         self._pass_work = int((self.yard.halves[job.logs] * self.yard.thicknesses.shape[2] + OVERHEAD).sum())
         self._work_left, self._random = float(WORK), np.random.default_rng(0)
@@ -68,7 +68,7 @@ class _Generator(Mill):
         return mix.pool + [self._blended(log, self._valued(self._noisy(prices, 0.1)), self._random) for log in logs]
 
 
-def require_few_kinds(job: Job) -> None:
+def require_few_kinds(job: ScaledInstance) -> None:
     if len(job.logs) > MOST_KINDS:
         raise TooLargeError(
             f"a model takes at most {MOST_KINDS} kinds of log, not {len(job.logs):,}: give near diameters one row "
@@ -76,7 +76,7 @@ def require_few_kinds(job: Job) -> None:
         )
 
 
-def generated_pool(job: Job) -> list[Sawing]:
+def generated_pool(job: ScaledInstance) -> list[Sawing]:
     require_few_kinds(job)
     if not job.logs:
         return []
@@ -96,7 +96,7 @@ def ranked_pool(mill: Mill) -> list[Sawing]:
     return sorted((one for one in ranks if len(one.boards)), key=ranks.__getitem__)
 
 
-def milled(job: Job, seconds: float | None = None) -> Mill:
+def milled(job: ScaledInstance, seconds: float | None = None) -> Mill:
     """The default method after a set number of rounds, for the reference."""
     if (logs := int(job.counts[job.logs].sum())) > MOST_LOGS:
         raise TooLargeError(

@@ -7,18 +7,18 @@ from fractions import Fraction
 
 from ortools.sat.python import cp_model
 
-from isingcut.compiling import compiling_is_free
 from isingcut.geometry.layout import Layout
-from isingcut.jobs.exact import Limits, Reference, minimise_in_turn
 from isingcut.logs.bounds import upper_bound
-from isingcut.logs.job import Job
 from isingcut.logs.plan import LogPlan, figure
 from isingcut.logs.pool import milled, ranked_pool
+from isingcut.logs.scaled import ScaledInstance
+from isingcut.runtime.compiling import compiling_is_free
+from isingcut.search.cp_sat import Limits, Reference, minimise_in_turn
 
 GRADES = 10**9  # CP-SAT counts in whole numbers, so shares and worths are graded
 
 
-def log_reference(job: Job, limits: Limits) -> Reference:
+def log_reference(job: ScaledInstance, limits: Limits) -> Reference:
     """`bound` and `proven` speak of the pool. The plan's own bound holds for any layouts."""
     clock = limits.clock
     with compiling_is_free(clock):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel, inlined, kernel
-from isingcut.search.columns import Floats, Ints
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.runtime.compiling import bare_kernel, inlined, kernel
 
 AXIS, KIND, AT, LOW, HIGH, ALIGN, BLOCK = range(7)  # the columns of a stripe. ALIGN: 0 at LOW, 1 between, 2 at HIGH
 NEVER = 2**40

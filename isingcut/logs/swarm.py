@@ -6,12 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel, kernel
 from isingcut.jobs.plan import Plan
-from isingcut.jobs.run import Run
 from isingcut.logs.blocks import saw_blocks
 from isingcut.logs.bounds import plan_of
-from isingcut.logs.job import Job, Sawing, Sawn
+from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance
 from isingcut.logs.stripes import (
     AXIS,
     HIGH,
@@ -23,9 +21,11 @@ from isingcut.logs.stripes import (
     fill_dictionary,
     stripe_buffer,
 )
-from isingcut.randomness import State, random_state, uniform
-from isingcut.running import run_in_threads
-from isingcut.search.columns import Floats, Ints
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.runtime.compiling import bare_kernel, kernel
+from isingcut.runtime.randomness import State, random_state, uniform
+from isingcut.runtime.running import run_in_threads
+from isingcut.search.run import Run
 
 INERTIA, ATTRACTION, NEIGHBOURLINESS = 0.64, 1.4, 0.5
 PACKING_SWARM, DEMAND_SWARM = (40, 500), (20, 100)  # particles, iterations
@@ -109,7 +109,7 @@ def _fly(
 
 
 class Swarm:
-    def __init__(self, job: Job, run: Run) -> None:
+    def __init__(self, job: ScaledInstance, run: Run) -> None:
         self.job, self.run, self.yard = job, run, job.yard(mixes=False)
         limit = job.instance.block_cuts
         self.cuts, self.flown = USUAL_CUTS if limit is None else min(limit, MOST_CUTS), 0

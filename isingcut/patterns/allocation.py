@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isingcut.patterns.columns import Floats, Ints
 from isingcut.patterns.lagrangian import dual_prices, inequalities, linear
 from isingcut.qubo.algebra import Linear, binary_weights, total
 from isingcut.qubo.encoding import Rows, Spin
 from isingcut.qubo.terms import Term
-from isingcut.search.columns import Floats, Ints
 
 MOST_SPINS, MOST_DENSE_SPINS = 1000, 200  # a larger dense model gives worse reads
 MOST_SINGLE_PIECES, MOST_OPTIONS = 200, 6  # for worth

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
-from isingcut.jobs.share import Share
-from isingcut.origin import Origin
+from isingcut.patterns.columns import Column, Floats
+from isingcut.patterns.problem import CuttingProblem
+from isingcut.patterns.program import IntegerProgram, Solution
 from isingcut.qubo.encoding import About, Rows, Spin, Verdict
 from isingcut.qubo.terms import Breaks
-from isingcut.search.columns import Column, Floats
-from isingcut.search.order import Order, Solution
+from isingcut.runtime.origin import Origin
 
 
 class Run(NamedTuple):
@@ -25,23 +25,23 @@ class Run(NamedTuple):
     copies: int
 
 
-def part_uses(order: Order, runs: Sequence[Run]) -> Floats:
+def part_uses(program: IntegerProgram, runs: Sequence[Run]) -> Floats:
     """[part, run]: how many of the part the run makes."""
-    uses = np.zeros((len(order.demand), len(runs)))
+    uses = np.zeros((len(program.demand), len(runs)))
     for index, (column, copies) in enumerate(runs):
         np.add.at(uses[:, index], list(column.items), copies)
     return uses
 
 
-def stock_uses(order: Order, runs: Sequence[Run]) -> Floats:
+def stock_uses(program: IntegerProgram, runs: Sequence[Run]) -> Floats:
     """[limited stock, run]: how much of the stock the run takes."""
-    uses = [[copies * (column.stock == stock) for column, copies in runs] for stock in order.limits]
-    return np.array(uses, np.float64).reshape(len(order.limits), len(runs))
+    uses = [[copies * (column.stock == stock) for column, copies in runs] for stock in program.limits]
+    return np.array(uses, np.float64).reshape(len(program.limits), len(runs))
 
 
-def without_surplus(problem: Share, chosen: Solution) -> Solution:
+def without_surplus(problem: CuttingProblem, chosen: Solution) -> Solution:
     """The longest and fullest runs stay whole, so that the surplus comes off the others and leaves an offcut."""
-    left, bulk, solution = problem.order.demand.tolist(), problem.bulk.tolist(), Counter[Column]()
+    left, bulk, solution = problem.program.demand.tolist(), problem.bulk.tolist(), Counter[Column]()
     for column in sorted(chosen, key=lambda one: (-chosen[one], -sum(map(bulk.__getitem__, one.items)))):
         copies, kept = chosen[column], cast(Column | None, column)
         while copies and kept:
@@ -59,10 +59,10 @@ def without_surplus(problem: Share, chosen: Solution) -> Solution:
 class CountedMaterial:
     """One material's spins. The `fixed` runs are in every read."""
 
-    def __init__(self, problem: Share, runs: Sequence[Run], fixed: Solution) -> None:
-        self.problem, self.runs, self.fixed, order = problem, runs, fixed, problem.order
-        self._parts, self._stocks = part_uses(order, runs), stock_uses(order, runs)
-        self._demand, self._room = order.missing(fixed), np.array(list(order.room(fixed).values()))
+    def __init__(self, problem: CuttingProblem, runs: Sequence[Run], fixed: Solution) -> None:
+        self.problem, self.runs, self.fixed, program = problem, runs, fixed, problem.program
+        self._parts, self._stocks = part_uses(program, runs), stock_uses(program, runs)
+        self._demand, self._room = program.missing(fixed), np.array(list(program.room(fixed).values()))
 
     def short(self, rows: Rows) -> NDArray[np.bool_]:
         return np.asarray(rows @ self._parts.T < self._demand)
@@ -84,7 +84,7 @@ class CountedMaterial:
         costs, known = np.full((len(rows), 2), np.inf), dict[bytes, tuple[int, int]]()
         for read in np.flatnonzero(self.valid(rows)).tolist():
             if (key := rows[read].tobytes()) not in known:
-                known[key] = self.problem.order.cost(self.solution(rows[read]))
+                known[key] = self.problem.program.cost(self.solution(rows[read]))
             costs[read] = known[key]
         return costs
 
@@ -103,10 +103,12 @@ class CountedMaterial:
 class CountedPatterns:
     """All materials, from what their spins stand for, so that a stored model decodes as a new one does."""
 
-    def __init__(self, job: Instance, problems: Sequence[Share], spins: Sequence[Spin], fixed: Sequence[About]) -> None:
+    def __init__(
+        self, job: Instance, problems: Sequence[CuttingProblem], spins: Sequence[Spin], fixed: Sequence[About]
+    ) -> None:
         self.job, self.fixed, self._spins, self.labels = job, fixed, list(spins), [spin.label for spin in spins]
-        owner = {name: problem for problem in problems for name in problem.order.stock_names}
-        places, settled = defaultdict[Share, list[int]](list), defaultdict[Share, Solution](Counter)
+        owner = {name: problem for problem in problems for name in problem.program.stock_names}
+        places, settled = defaultdict[CuttingProblem, list[int]](list), defaultdict[CuttingProblem, Solution](Counter)
         for index, spin in enumerate(spins):
             if spin.role == "pattern":
                 places[owner[spin.about["stock"]]].append(index)
@@ -124,9 +126,9 @@ class CountedPatterns:
     def judge(self, rows: Rows) -> Verdict:
         parts, stocks, short, overdrawn, scores = list[str](), list[str](), [], [], np.zeros((len(rows), 2))
         for material, own in self.materials:
-            order = material.problem.order
-            parts += order.item_names
-            stocks += [order.stock_names[stock] for stock in order.limits]
+            program = material.problem.program
+            parts += program.item_names
+            stocks += [program.stock_names[stock] for stock in program.limits]
             short.append(material.short(rows[:, own]))
             overdrawn.append(material.overdrawn(rows[:, own]))
             scores += material.costs(rows[:, own]) * [float(scale.unit) for scale in material.problem.scales]

@@ -7,10 +7,9 @@ from itertools import count
 
 import numpy as np
 
-from isingcut.errors import TooLargeError
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
-from isingcut.memory import require_room
+from isingcut.patterns.conflict_graph import Options
 from isingcut.patterns.counted import CountedPatterns
 from isingcut.patterns.covering import COLD, Covering, Energy
 from isingcut.patterns.generation import Generated
@@ -20,7 +19,8 @@ from isingcut.qubo.algebra import Arrays, Linear, spin, total
 from isingcut.qubo.encoding import About, Spin
 from isingcut.qubo.model import NOT_COMPLETE, Formulated
 from isingcut.qubo.terms import Term
-from isingcut.search.choice import Options
+from isingcut.runtime.errors import TooLargeError
+from isingcut.runtime.memory import require_room
 
 MOST_SPINS = 600  # for each material, unless its known solution alone needs more
 
@@ -51,14 +51,14 @@ def _fixed_runs(generated: Generated) -> list[About]:
 def _terms(coverings: Sequence[tuple[Covering, list[str]]], held_on: Sequence[str], hot: float) -> list[Term]:
     cost, short, overdrawn = list[Arrays](), dict[Hashable, Linear](), dict[Hashable, Linear]()
     for covering, labels in coverings:
-        generated, order = covering.generated, covering.generated.order
-        paid = order.cost(generated.fixed) if generated.fixed or not order.openings else order.sure_cost
+        generated, program = covering.generated, covering.generated.program
+        paid = program.cost(generated.fixed) if generated.fixed or not program.openings else program.sure_cost
         cost.append(Arrays.linear_form(labels, covering.costs, float(covering.weights @ paid)))
-        for item in np.flatnonzero(order.demand).tolist():
-            short[order.item_names[item]] = linear(labels, -covering.uses[item], order.demand[item])
-        for uses, (stock, room) in zip(covering.stock_uses, order.limits.items(), strict=True):
+        for item in np.flatnonzero(program.demand).tolist():
+            short[program.item_names[item]] = linear(labels, -covering.uses[item], program.demand[item])
+        for uses, (stock, room) in zip(covering.stock_uses, program.limits.items(), strict=True):
             if uses.any():
-                overdrawn[order.stock_names[stock]] = linear(labels, uses, -room)
+                overdrawn[program.stock_names[stock]] = linear(labels, uses, -room)
 
     def by_material(energy: Callable[[Covering], Energy]) -> dict[int, Arrays]:
         return {index: energy(covering).arrays(labels) for index, (covering, labels) in enumerate(coverings)}
@@ -101,7 +101,7 @@ def counting_model(job: Instance, materials: Sequence[Generated], options: Optio
         "stock_fixed": sum(generated.fixed.total() for generated in materials),
         "holds_known_plan": any(covering.planted for covering, _ in coverings),
         "ground_state_valid": False,
-        **({"counts_steps": True} if any(problem.order.openings for problem in problems) else {}),
+        **({"counts_steps": True} if any(problem.program.openings for problem in problems) else {}),
     }
     note = f"{NOT_COMPLETE} It counts copies of patterns that column generation found."
     expendable = partial(_needed_first, coverings, [one.label for one in held_on])

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 import dimod
 import numpy as np
 
+from isingcut.patterns.columns import Floats
 from isingcut.patterns.counted import Run, part_uses, stock_uses
 from isingcut.patterns.generation import Generated
 from isingcut.qubo.algebra import Arrays
-from isingcut.search.columns import Floats
 
 HOT, COLD = 2.0, 30.0  # inverse temperatures, in units of a typical spin's square
 PULL = 3.0  # a needed pattern's square is at least so many times its reduced cost
@@ -66,13 +66,13 @@ class Covering:
 
     def __init__(self, generated: Generated, runs: Sequence[Run], planted: int, tuning: Tuning) -> None:
         self.generated, self.runs, self.planted = generated, runs, planted
-        order, prices = generated.order, generated.prices
-        self.uses, self.stock_uses = part_uses(order, runs), stock_uses(order, runs)
+        program, prices = generated.program, generated.prices
+        self.uses, self.stock_uses = part_uses(program, runs), stock_uses(program, runs)
         unit, copies = float(generated.problem.scales[0].unit), np.array([run.copies for run in runs])
         self.weights = unit * prices.weights
         each = np.array([run.column.cost for run in runs], np.float64).reshape(-1, 2) @ self.weights
-        self.costs = copies * each + unit * order.setup
-        self.stock_duals = unit * prices.stocks[list(order.limits)]
+        self.costs = copies * each + unit * program.setup
+        self.stock_duals = unit * prices.stocks[list(program.limits)]
         duals = unit * prices.rows
         reduced = self.costs - duals @ self.uses - self.stock_duals @ self.stock_uses
 
@@ -81,7 +81,7 @@ class Covering:
         typical = float(each.mean()) if each.any() else unit
         self.stiffness = max(typical / tuning.softness, PULL * (reduced / squares)[:planted].max(initial=0))
         self.metric = self.stiffness * metric
-        self.steering = duals + 2 * tuning.surplus * self.metric @ (order.demand > 0)
+        self.steering = duals + 2 * tuning.surplus * self.metric @ (program.demand > 0)
         stiffest = squares[copies > 1].max(initial=1)  # a long run must melt too
         self.beta_range = (HOT / (self.stiffness * stiffest), COLD / self.stiffness)
 
@@ -91,17 +91,17 @@ class Covering:
 
     def steering_energy(self) -> Energy:
         size = len(self.runs)
-        return Energy(np.zeros((size, size)), -self.steering @ self.uses, self.steering @ self.generated.order.demand)
+        return Energy(np.zeros((size, size)), -self.steering @ self.uses, self.steering @ self.generated.program.demand)
 
     def square_energy(self) -> Energy:
-        weighted, demand = self.metric @ self.uses, self.generated.order.demand
+        weighted, demand = self.metric @ self.uses, self.generated.program.demand
         return Energy(self.uses.T @ weighted, -2 * demand @ weighted, demand @ self.metric @ demand)
 
     def stock_energy(self) -> Energy:
         """With e = used - room: the stock's dual times e, and e (e + 1) where a good plan uses about all of it."""
-        order, uses = self.generated.order, self.stock_uses
-        room = np.array(list(order.limits.values()), np.float64)
-        stiffness = self.stiffness * (np.array(list(order.room(self.generated.known).values())) <= 1)
+        program, uses = self.generated.program, self.stock_uses
+        room = np.array(list(program.limits.values()), np.float64)
+        stiffness = self.stiffness * (np.array(list(program.room(self.generated.known).values())) <= 1)
         slope = stiffness * (1 - 2 * room) - self.stock_duals
         offset = stiffness @ (room * (room - 1)) + self.stock_duals @ room
         return Energy(uses.T @ (stiffness[:, None] * uses), slope @ uses, offset)

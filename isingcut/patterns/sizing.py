@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from isingcut.backends.replica import ReplicaAnnealer
+from isingcut.patterns.columns import Floats, Pool, most_copies
 from isingcut.patterns.counted import CountedMaterial, Run
 from isingcut.patterns.covering import Covering, Tuning
 from isingcut.patterns.generation import Generated
+from isingcut.patterns.program import Solution
 from isingcut.qubo.algebra import binary_weights
-from isingcut.search.columns import Floats, Pool, most_copies
-from isingcut.search.order import Solution
 
 USUAL_SPINS = 300
 MOST_SINGLE_COPIES = 8  # of one pattern. More are counted in binary.
@@ -26,7 +26,11 @@ def runs_of(generated: Generated, solution: Solution) -> list[Run]:
 
     def lengths(count: int) -> list[int]:
         return (
-            [count] if generated.order.setup else [1] * count if count <= MOST_SINGLE_COPIES else binary_weights(count)
+            [count]
+            if generated.program.setup
+            else [1] * count
+            if count <= MOST_SINGLE_COPIES
+            else binary_weights(count)
         )
 
     return [Run(column, copies) for column, count in solution.items() for copies in lengths(count)]
@@ -34,10 +38,10 @@ def runs_of(generated: Generated, solution: Solution) -> list[Run]:
 
 def _ranked(generated: Generated, planted: Solution) -> list[Run]:
     """The copies that the LP uses come first, and then the others by reduced cost, beyond those that are planted."""
-    order, pool = generated.order, Pool.of(generated.columns)
-    room = np.array([order.limits.get(stock, 2**62) for stock in range(len(order.stock_names))])
+    program, pool = generated.program, Pool.of(generated.columns)
+    room = np.array([program.limits.get(stock, 2**62) for stock in range(len(program.stock_names))])
     used = np.ceil(generated.values - 1e-6).astype(np.int64).tolist()
-    most = np.minimum(most_copies(pool.starts, pool.items, order.demand), room[pool.stocks]).tolist()
+    most = np.minimum(most_copies(pool.starts, pool.items, program.demand), room[pool.stocks]).tolist()
     reduced = generated.prices.reduced_costs(pool).clip(0, None)
     step = 0.02 * float((pool.costs @ generated.prices.weights).mean()) if len(pool) else 0.0
     keyed: list[tuple[float, Run]] = []
@@ -45,7 +49,7 @@ def _ranked(generated: Generated, planted: Solution) -> list[Run]:
         held = planted[column]
         keyed += [(-generated.values[index], run) for run in runs_of(generated, Solution({column: used[index] - held}))]
         further = max(0, most[index] - max(held, used[index]))
-        if order.setup:
+        if program.setup:
             lengths = [1, most[index]][:further]
         else:  # with nothing fixed, a long run may have to stand in for one that a user's term forbids
             lengths = [1] * min(further, 3) if generated.fixed or further <= 3 else binary_weights(further)
@@ -69,13 +73,13 @@ def _trial(covering: Covering, material: CountedMaterial) -> Trial:
         covering.bqm(), num_reads=TRIAL_READS, num_sweeps=TRIAL_SWEEPS, beta_range=covering.beta_range, seed=0
     )
     rows = reads.record.sample[:, np.argsort(list(reads.variables))]
-    valid, order = material.valid(rows), generated.order
+    valid, program = material.valid(rows), generated.program
     prices = {(run.column.stock, run.column.cost[0]) for run in covering.runs}
-    if order.setup or len(prices) > len(dict(prices)):  # leaving the surplus off saves cuts, so reads are decoded
-        hits = material.costs(rows)[:, 0] <= order.cost(generated.fixed + generated.known)[0]
+    if program.setup or len(prices) > len(dict(prices)):  # leaving the surplus off saves cuts, so reads are decoded
+        hits = material.costs(rows)[:, 0] <= program.cost(generated.fixed + generated.known)[0]
     else:
         costs = [float(run.copies * run.column.cost[0]) for run in covering.runs]
-        hits = valid & (rows @ np.array(costs) <= order.cost(generated.known)[0])
+        hits = valid & (rows @ np.array(costs) <= program.cost(generated.known)[0])
     return Trial(valid.mean(), hits.mean(), material.short(rows).mean(axis=0))
 
 

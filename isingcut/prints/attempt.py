@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isingcut.prints.job import Gang, Job, Runs
+from isingcut.patterns.columns import Ints
 from isingcut.prints.runs import tableau_for
+from isingcut.prints.scaled import Gang, Runs, ScaledInstance
 from isingcut.prints.trees import TOKEN, Forest, empty_forest, measure
 from isingcut.prints.walk import DEARNESS, Walk, anneal
-from isingcut.randomness import random_state
-from isingcut.search.columns import Ints
+from isingcut.runtime.randomness import random_state
 
 HOT, WARM, COLD = 0.3, 0.1, 0.003  # temperatures, in the paper that an image takes on average
 EXPECTED_YIELD = 0.88
@@ -37,7 +37,7 @@ def _read(forest: Forest, images: Ints) -> Runs:
     return runs
 
 
-def walk_over(job: Job, attempt: Attempt, stop: np.ndarray) -> Runs:
+def walk_over(job: ScaledInstance, attempt: Attempt, stop: np.ndarray) -> Runs:
     """The cheapest layouts that met the demand, or if none did, the last ones."""
     images, demand, layouts = attempt.images, attempt.demand, attempt.layouts
     whole, size, random = job.shop, len(attempt.images), np.random.default_rng(attempt.seed)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from isingcut.prints.job import UNLIMITED, Job
-from isingcut.search.bounds import NUM_FUNCTIONS, room_shares
-from isingcut.search.columns import Floats
-from isingcut.search.master import rounded_up
+from isingcut.patterns.bounds import NUM_FUNCTIONS, room_shares
+from isingcut.patterns.columns import Floats
+from isingcut.patterns.master import rounded_up
+from isingcut.prints.scaled import UNLIMITED, ScaledInstance
 
 MOST_WORK = 3_000_000  # images times stocks, beyond which only areas are used
 
 
-def _least_shares(job: Job, prices: Floats) -> Floats:
+def _least_shares(job: ScaledInstance, prices: Floats) -> Floats:
     """[pair of functions, image]: the least that a copy takes of any sheet's price, however it is laid out."""
     shop = job.shop
     if shop.allowed.size * NUM_FUNCTIONS**2 > MOST_WORK * 10:
@@ -24,21 +24,21 @@ def _least_shares(job: Job, prices: Floats) -> Floats:
     return least.reshape(NUM_FUNCTIONS**2, -1)
 
 
-def fewest_layouts(job: Job) -> int:
+def fewest_layouts(job: ScaledInstance) -> int:
     """Each image is on some layout at least once, and materials do not mix."""
     shares = _least_shares(job, np.ones(len(job.prices)))
     materials = np.array([part.material for part in job.instance.parts], object)
     return sum(max(1, rounded_up(shares[:, materials == own].sum(axis=1).max())) for own in set(materials))
 
 
-def is_surely_short(job: Job) -> bool:
+def is_surely_short(job: ScaledInstance) -> bool:
     limited = job.shop.limits < UNLIMITED
     return bool(
         (_least_shares(job, limited.astype(np.float64)) @ job.demand).max() > job.shop.limits[limited].sum() + 1e-6
     )
 
 
-def _shortest_single_run(job: Job) -> int | None:
+def _shortest_single_run(job: ScaledInstance) -> int | None:
     """With one layout, each image is on it as often as its demand takes. None if not even one of each fits."""
     shares, low, high = _least_shares(job, np.ones(len(job.prices))), 1, int(job.demand.max()) + 1
     while low < high:
@@ -47,7 +47,7 @@ def _shortest_single_run(job: Job) -> int | None:
     return low if low <= job.demand.max() else None
 
 
-def least_cost(job: Job) -> int:
+def least_cost(job: ScaledInstance) -> int:
     """The setups of the fewest layouts, and the least paper. One layout alone needs more paper than that."""
     layouts, usable = fewest_layouts(job), np.flatnonzero(job.shop.allowed.any(axis=0))
     prices = [job.prices[stock] for stock in usable.tolist()]

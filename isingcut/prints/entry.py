@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from isingcut.errors import TooLargeError
 from isingcut.jobs.plan import Plan
-from isingcut.jobs.run import Run
 from isingcut.prints.ganging import Ganging
 from isingcut.prints.instance import PrintInstance
-from isingcut.prints.job import Job, Runs
+from isingcut.prints.scaled import Runs, ScaledInstance
 from isingcut.prints.standing import checked_job
-from isingcut.running import Clock
+from isingcut.runtime.errors import TooLargeError
+from isingcut.runtime.running import Clock
+from isingcut.search.run import Run
 
 if TYPE_CHECKING:
-    from isingcut.jobs.exact import Reference
     from isingcut.qubo.encoding import About, Encoding, Spin
     from isingcut.qubo.model import Formulated
+    from isingcut.search.cp_sat import Reference
 
 METHODS = ("gang", "anneal", "genetic")
 FORMULATIONS = ("patterns",)
@@ -41,8 +41,8 @@ def encoding(
     return PrintRuns(instance, spins)
 
 
-def _recombined(job: Job, run: Run, pooled: Sequence[Runs], step: int) -> tuple[Runs, str] | None:
-    from isingcut.jobs.listed import sample_within
+def _recombined(job: ScaledInstance, run: Run, pooled: Sequence[Runs], step: int) -> tuple[Runs, str] | None:
+    from isingcut.patterns.layouts import sample_within
     from isingcut.prints.model import runs_model
 
     try:
@@ -68,7 +68,7 @@ def solve(instance: PrintInstance, run: Run) -> Plan:
 
 
 def reference(instance: PrintInstance, clock: Clock, threads: int, seed: int) -> "Reference":
-    from isingcut.jobs.exact import Limits
     from isingcut.prints.reference import print_reference
+    from isingcut.search.cp_sat import Limits
 
     return print_reference(instance, Limits(clock, threads, seed))

@@ -8,14 +8,14 @@ from functools import partial
 import numpy as np
 
 from isingcut.geometry.lengths import plain
-from isingcut.jobs.run import Run
 from isingcut.prints import bounds
 from isingcut.prints.attempt import Attempt, walk_over
-from isingcut.prints.job import Gang, Job, Runs
 from isingcut.prints.plan import PrintPlan
+from isingcut.prints.scaled import Gang, Runs, ScaledInstance
 from isingcut.prints.standing import Best, Standing, first_best, judged, plan_of
-from isingcut.running import run_in_threads
+from isingcut.runtime.running import run_in_threads
 from isingcut.search.loop import LANES
+from isingcut.search.run import Run
 
 METHOD = "ruin and recreate"
 FIRST_WORK, GROWTH, MOST_WORK = 100_000, 1.15, 400_000_000  # about 70 million take a second
@@ -30,7 +30,7 @@ Recombine = Callable[[Sequence[Runs], int], tuple[Runs, str] | None]
 class Ganging:
     """`recombine` may make one plan of the layouts of several."""
 
-    def __init__(self, job: Job, run: Run, recombine: Recombine | None = None) -> None:
+    def __init__(self, job: ScaledInstance, run: Run, recombine: Recombine | None = None) -> None:
         self.job, self.run, self.recombine = job, run, recombine
         self.best, self.bound, self.fewest = first_best(job), bounds.least_cost(job), bounds.fewest_layouts(job)
         self.rounds, self.improvements = 0, Counter[str]()

@@ -10,19 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel
-from isingcut.errors import TooLargeError
-from isingcut.jobs.run import Run
+from isingcut.patterns.columns import Floats, Ints
 from isingcut.prints import bounds
-from isingcut.prints.job import Gang, Job
 from isingcut.prints.packing import one_of_each
 from isingcut.prints.plan import PrintPlan
 from isingcut.prints.runs import linear_runs, tableau_for, tally
+from isingcut.prints.scaled import Gang, ScaledInstance
 from isingcut.prints.standing import Standing, first_best, judged, plan_of
 from isingcut.prints.trees import FIELDS, TOKEN, Shop, best_place, insert
-from isingcut.randomness import State, below, random_state
-from isingcut.running import run_in_threads
-from isingcut.search.columns import Floats, Ints
+from isingcut.runtime.compiling import bare_kernel
+from isingcut.runtime.errors import TooLargeError
+from isingcut.runtime.randomness import State, below, random_state
+from isingcut.runtime.running import run_in_threads
+from isingcut.search.run import Run
 
 METHOD = "genetic algorithm"
 GENERATIONS, POPULATION, ELITE, CROSSOVER, WALK = 30, 60, 10, 0.75, 10_000
@@ -154,7 +154,7 @@ def _develop(tools: Tools, one: Individual, steps: int, neighbours: int) -> None
 
 
 class Evolution:
-    def __init__(self, job: Job, run: Run) -> None:
+    def __init__(self, job: ScaledInstance, run: Run) -> None:
         if len(job.demand) > MOST_IMAGES:
             raise TooLargeError(f"the genetic algorithm takes at most {MOST_IMAGES} images, not {len(job.demand):,}")
         self.job, self.run, self.random = job, run, np.random.default_rng(run.seed)

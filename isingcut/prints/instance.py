@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import field_validator
 
+from isingcut.jobs.fields import Quantity
 from isingcut.jobs.rectangles import RectangleInstance, Stock
-from isingcut.validation import Quantity
 
 
 class PrintInstance(RectangleInstance):

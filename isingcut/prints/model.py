@@ -7,20 +7,20 @@ from itertools import combinations
 
 import numpy as np
 
-from isingcut.errors import TooLargeError
 from isingcut.geometry.lengths import plain
-from isingcut.jobs.listed import ListedLayouts, about_layout
 from isingcut.jobs.plan import Plan, counted
-from isingcut.memory import require_room
+from isingcut.patterns.columns import Floats
 from isingcut.patterns.lagrangian import dual_prices, inequalities, linear
+from isingcut.patterns.layouts import ListedLayouts, about_layout
+from isingcut.patterns.quotas import Quotas, distance, whitened
 from isingcut.prints.instance import PrintInstance
-from isingcut.prints.job import Gang, Job, Runs
-from isingcut.prints.quotas import Quotas, distance, whitened
+from isingcut.prints.scaled import Gang, Runs, ScaledInstance
 from isingcut.qubo.algebra import Quadratic, spin
 from isingcut.qubo.encoding import Rows, Spin, Verdict
 from isingcut.qubo.model import NOT_COMPLETE, Formulated
 from isingcut.qubo.terms import Breaks, Term
-from isingcut.search.columns import Floats
+from isingcut.runtime.errors import TooLargeError
+from isingcut.runtime.memory import require_room
 
 DEAREST = 1.25  # of the best plan's cost. The weight must outdo the difference
 STIFFNESS, LEAST_SPREAD = 5.0, 0.02  # the weight over the spread of the plans' costs, and that over the least cost
@@ -57,7 +57,7 @@ class PrintRuns(ListedLayouts):
             row[gains.argmax()] = 1
 
 
-def _distinct(job: Job, pooled: Sequence[Runs]) -> list[Runs]:
+def _distinct(job: ScaledInstance, pooled: Sequence[Runs]) -> list[Runs]:
     """Layouts with the same images are one. Plans that cost far more than the first are left out."""
     alike, plans = dict[tuple[int, ...], Gang](), list[Runs]()
     for runs in pooled:
@@ -68,7 +68,7 @@ def _distinct(job: Job, pooled: Sequence[Runs]) -> list[Runs]:
     return plans
 
 
-def _pool(job: Job, plans: Sequence[Runs], max_spins: int) -> Quotas[Choice]:
+def _pool(job: ScaledInstance, plans: Sequence[Runs], max_spins: int) -> Quotas[Choice]:
     limits, images = np.append(job.shop.limits, job.most_layouts), len(job.demand)
 
     def uses(gang: Gang, run: int) -> Floats:
@@ -86,7 +86,7 @@ def _pool(job: Job, plans: Sequence[Runs], max_spins: int) -> Quotas[Choice]:
     return pool
 
 
-def _spins(job: Job, choices: Sequence[Choice]) -> list[Spin]:
+def _spins(job: ScaledInstance, choices: Sequence[Choice]) -> list[Spin]:
     parts, stock = job.instance.parts, job.instance.stock
     numbers = {gang: number for number, gang in enumerate(dict.fromkeys(gang for gang, _ in choices))}
     spins = []
@@ -110,7 +110,7 @@ def _one_run_each(spins: Sequence[Spin], weight: float) -> list[Term]:
     return [term.reweighted(weight) for term in inequalities("one_run_each", excesses, pairs)]
 
 
-def _terms(job: Job, runs: PrintRuns, pool: Quotas[Choice], costs: Floats, weight: float) -> list[Term]:
+def _terms(job: ScaledInstance, runs: PrintRuns, pool: Quotas[Choice], costs: Floats, weight: float) -> list[Term]:
     labels, first = runs.labels, np.isin(np.arange(len(costs)), pool.plans[0]).astype(np.float64)
     of_demand, of_limits = map(whitened, np.hsplit(np.array(pool.quotas), [len(job.demand)]))
     useful = np.minimum(runs.made, job.demand)
@@ -133,7 +133,11 @@ def _terms(job: Job, runs: PrintRuns, pool: Quotas[Choice], costs: Floats, weigh
 
 
 def runs_model(
-    job: Job, pooled: Sequence[Runs], max_spins: int = 5000, margin: float = 0.25, max_memory_gb: float | None = None
+    job: ScaledInstance,
+    pooled: Sequence[Runs],
+    max_spins: int = 5000,
+    margin: float = 0.25,
+    max_memory_gb: float | None = None,
 ) -> tuple[Formulated[Plan], list[Choice]]:
     """Over the first plan, which is the best, and as many others as fit. Also each spin's layout and run."""
     plans = _distinct(job, pooled)
@@ -147,9 +151,7 @@ def runs_model(
     spread = max(max(totals) - min(totals), LEAST_SPREAD * min(totals), float(job.money.unit))
     weight = (STIFFNESS + margin) * spread
     best = plain(job.money.decimal(job.cost(plans[0])))
-    note = (
-        f"{NOT_COMPLETE} Its layouts are from {counted(len(totals), 'heuristic plan')}; the best costs {best}."
-    )
+    note = f"{NOT_COMPLETE} Its layouts are from {counted(len(totals), 'heuristic plan')}; the best costs {best}."
     source: Formulated[Plan] = Formulated(
         "patterns",
         tuple(_terms(job, runs, pool, costs, weight)),

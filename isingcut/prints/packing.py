@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from isingcut.compiling import kernel
-from isingcut.prints.job import MOST_ON_A_LAYOUT, Gang, Job, Runs
+from isingcut.patterns.columns import Ints
+from isingcut.prints.scaled import MOST_ON_A_LAYOUT, Gang, Runs, ScaledInstance
 from isingcut.prints.trees import FIELDS, TOKEN, Shop, best_place, insert
-from isingcut.search.columns import Ints
+from isingcut.runtime.compiling import kernel
 
 MOST_OPEN = 60  # layouts that an image is tried on, the latest ones
 
@@ -39,7 +39,7 @@ def _first_fit(shop: Shop, images: Ints, stocks: Ints, leaves: int) -> tuple[Int
     return tokens, lengths[:opened], own[:opened]
 
 
-def one_of_each(job: Job, images: Ints) -> list[Gang]:
+def one_of_each(job: ScaledInstance, images: Ints) -> list[Gang]:
     """In the order given. A new layout is on its first image's home stock."""
     tokens, lengths, stocks = _first_fit(
         job.shop, images, job.homes[images], job.most_leaves(images, np.ones_like(images))
@@ -48,7 +48,7 @@ def one_of_each(job: Job, images: Ints) -> list[Gang]:
     return [Gang(stock, tuple(tree.tolist())) for stock, tree in zip(stocks.tolist(), trees, strict=False)]
 
 
-def grid(job: Job, image: int, stock: int, demand: int) -> Gang:
+def grid(job: ScaledInstance, image: int, stock: int, demand: int) -> Gang:
     """One image alone in rows, as often as it fits or is wanted."""
     shop = job.shop
     fits = [(shop.rooms[stock] // shop.sizes[image, :: 1 - 2 * turned]).tolist() for turned in range(shop.turns[image])]
@@ -66,12 +66,12 @@ def long_enough(gangs: list[Gang], demand: Ints) -> Runs:
     return Counter({g: max(-(-int(demand[i]) // n) for i, n in Counter(g.images).items()) for g in gangs})
 
 
-def grids(job: Job, demand: Ints) -> Runs:
+def grids(job: ScaledInstance, demand: Ints) -> Runs:
     images = np.flatnonzero(demand > 0).tolist()
     return long_enough([grid(job, image, int(job.homes[image]), int(demand[image])) for image in images], demand)
 
 
-def first_plans(job: Job) -> Iterator[Runs]:
+def first_plans(job: ScaledInstance) -> Iterator[Runs]:
     """They meet the demand, but need not keep to the stock or to the cap on layouts."""
     for key in (job.areas, job.demand):
         yield long_enough(one_of_each(job, np.argsort(-key, kind="stable")), job.demand)

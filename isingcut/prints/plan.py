@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from isingcut.errors import PlanError
 from isingcut.geometry.layout import Layout, Placement
 from isingcut.geometry.lengths import plain
 from isingcut.geometry.replay import fits_stages
@@ -14,6 +13,7 @@ from isingcut.jobs.plan import counted, total_cost
 from isingcut.jobs.rectangle_plan import RectanglePlan, outline
 from isingcut.jobs.rectangles import Stock
 from isingcut.prints.instance import PrintInstance
+from isingcut.runtime.errors import PlanError
 
 
 def tidy_layout(job: PrintInstance, stock: Stock, run: int, parts: Sequence[Placement]) -> Layout:

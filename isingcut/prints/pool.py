@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from isingcut.jobs.run import Run
 from isingcut.prints.attempt import Attempt, walk_over
 from isingcut.prints.ganging import METHOD, MOST_IMAGES, MOST_LAYOUTS, Ganging
-from isingcut.prints.job import Job, Runs
+from isingcut.prints.scaled import Runs, ScaledInstance
 from isingcut.prints.standing import Best, judged
-from isingcut.running import run_in_threads
+from isingcut.runtime.running import run_in_threads
+from isingcut.search.run import Run
 
 ROUNDS = 32
 FIELDS = ((48, 1), (16, 1.5), (8, 3), (4, 6), (2, 12), (2, 12))  # of each heat: the walks, and the length of each
@@ -45,7 +45,7 @@ class _Race(Ganging):
         return [judged(job, runs, METHOD) for runs in run_in_threads(walks, clock, self.run.threads, math.inf)]
 
 
-def generated_pool(job: Job) -> list[Runs]:
+def generated_pool(job: ScaledInstance) -> list[Runs]:
     """The best plan first."""
     search = _Race(job, Run.fixed(ROUNDS))
     search.work()

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from isingcut.errors import NoPlanError, TooLargeError
 from isingcut.geometry.layout import Layout, Placement
 from isingcut.geometry.lengths import Scale
-from isingcut.jobs.exact import Limits, Reference, solve_exactly
 from isingcut.jobs.rectangles import Part, Stock
 from isingcut.prints.instance import PrintInstance
 from isingcut.prints.plan import tidy_layout
+from isingcut.runtime.errors import NoPlanError, TooLargeError
+from isingcut.search.cp_sat import Limits, Reference, solve_exactly
 
 MOST_PAIRS = 3_000_000
 Counts = tuple[int, ...]

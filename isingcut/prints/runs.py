@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel
-from isingcut.search.columns import Floats, Ints
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.runtime.compiling import bare_kernel
 
 TOLERANCE = 1e-9
 

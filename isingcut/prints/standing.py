@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isingcut.errors import NoPlanError, ShortageError
-from isingcut.jobs.shortage import shortage_error, stranded_parts
-from isingcut.origin import Origin
+from isingcut.patterns.shortage import shortage_error, stranded_parts
 from isingcut.prints import bounds
 from isingcut.prints.instance import PrintInstance
-from isingcut.prints.job import Gang, Job, Runs
 from isingcut.prints.packing import first_plans, grids
 from isingcut.prints.plan import PrintPlan
+from isingcut.prints.scaled import Gang, Runs, ScaledInstance
+from isingcut.runtime.errors import NoPlanError, ShortageError
+from isingcut.runtime.origin import Origin
 
 
 class Standing(NamedTuple):
@@ -30,7 +30,7 @@ class Best(NamedTuple):
     method: str
 
 
-def judged(job: Job, runs: Runs, method: str) -> Best:
+def judged(job: ScaledInstance, runs: Runs, method: str) -> Best:
     """With whatever breaks the cap on layouts or the stock cut off, and then whatever is printed in vain."""
     room, kept = job.shop.limits.copy(), Counter[Gang]()
     for gang, run in runs.most_common(min(len(runs), job.most_layouts)):
@@ -44,12 +44,12 @@ def judged(job: Job, runs: Runs, method: str) -> Best:
     return Best(standing, kept, method)
 
 
-def first_best(job: Job) -> Best:
+def first_best(job: ScaledInstance) -> Best:
     return min((judged(job, runs, "first fit") for runs in first_plans(job)), key=lambda best: best.standing)
 
 
 def _shortage(instance: PrintInstance, left_over: dict[str, int], proven: bool) -> ShortageError:
-    job = Job(
+    job = ScaledInstance(
         instance.model_copy(update={"stock": tuple(s.model_copy(update={"count": None}) for s in instance.stock)})
     )
     needed = Counter[str]()
@@ -58,17 +58,17 @@ def _shortage(instance: PrintInstance, left_over: dict[str, int], proven: bool) 
     return shortage_error(instance, left_over, needed, proven)
 
 
-def checked_job(instance: PrintInstance) -> Job:
+def checked_job(instance: PrintInstance) -> ScaledInstance:
     """Refuses at once what no search could mend."""
     if stranded := stranded_parts(instance):
         raise _shortage(instance, stranded, proven=True)
-    job = Job(instance)
+    job = ScaledInstance(instance)
     if (fewest := bounds.fewest_layouts(job)) > job.most_layouts:
         raise NoPlanError(f"the images need at least {fewest} layouts, and max_layouts is {job.most_layouts}: raise it")
     return job
 
 
-def plan_of(job: Job, best: Best, origin: Origin, bound: int) -> PrintPlan:
+def plan_of(job: ScaledInstance, best: Best, origin: Origin, bound: int) -> PrintPlan:
     instance = job.instance
     if best.standing.unmet:
         short = bounds.is_surely_short(job)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.compiling import bare_kernel, inlined
-from isingcut.randomness import State, uniform
-from isingcut.search.columns import Floats, Ints
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.runtime.compiling import bare_kernel, inlined
+from isingcut.runtime.randomness import State, uniform
 
 # The columns of a node: its token, its size, the room that it could grow to, and where its subtree starts. Then the
 # stages below it, and the stage and axis of the join above it.

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel, inlined
+from isingcut.patterns.columns import Floats, Ints
 from isingcut.prints.runs import linear_runs, shorten, tally
 from isingcut.prints.trees import FIRST, GONE, TOKEN, Forest, Shop, best_place, close_up, copy_layout, insert
-from isingcut.randomness import State, below, uniform
-from isingcut.search.columns import Floats, Ints
+from isingcut.runtime.compiling import bare_kernel, inlined
+from isingcut.runtime.randomness import State, below, uniform
 
 # These were tuned together, by an evolution strategy on generated jobs.
 DEARNESS = 25.0  # of unmet demand, against the paper that it would take

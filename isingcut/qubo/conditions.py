@@ -13,9 +13,9 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.errors import InputError
 from isingcut.qubo.algebra import Arrays, Linear, States
 from isingcut.qubo.checks import Check, OneOf, tolerance
+from isingcut.runtime.errors import InputError
 
 MOST_ENUMERATED_SPINS, MOST_TABULATED_VALUES, PROBES = 10, 2000, 12
 _IS_ZERO = (lambda value: value == 0).__code__

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Protocol, TypeVar, runtime_checkable
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.origin import Origin
 from isingcut.qubo.terms import Breaks
+from isingcut.runtime.origin import Origin
 
 PlanT_co = TypeVar("PlanT_co", covariant=True)
 Rows = NDArray[np.int8]

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import dimod
 import numpy as np
 
-from isingcut.errors import InputError, finite_number
 from isingcut.qubo.algebra import Arrays, Floats, Linear, Polynomial, Quadratic, States
 from isingcut.qubo.checks import Check
 from isingcut.qubo.conditions import checks_of
+from isingcut.runtime.errors import InputError, finite_number
 
 T = TypeVar("T")
 # pyqubo recurses once for each addend of `term + total`. The pages are only reserved, until they are touched.

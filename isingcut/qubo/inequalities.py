@@ -15,9 +15,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.errors import InputError
 from isingcut.qubo.algebra import Arrays, Linear, Quadratic, States, total
 from isingcut.qubo.checks import Rule, tolerance
+from isingcut.runtime.errors import InputError
 
 MOST_EXACT_STEPS = 4  # that one spin moves the sum by: the wall around it grows with their square
 MOST_SLACK_SPINS = 400

@@ -13,15 +13,15 @@ import dimod
 import numpy as np
 
 from isingcut import backends
-from isingcut.errors import InputError, require_known
-from isingcut.origin import Origin, annealer_share
 from isingcut.qubo.algebra import States, energies
 from isingcut.qubo.constrained import constrained_model
 from isingcut.qubo.encoding import Encoding, Rows, Spin, Verdict
 from isingcut.qubo.pickling import Picklable
 from isingcut.qubo.result import Result
 from isingcut.qubo.terms import Breaks, Term
-from isingcut.running import Clock, chosen_seed
+from isingcut.runtime.errors import InputError, require_known
+from isingcut.runtime.origin import Origin, annealer_share
+from isingcut.runtime.running import Clock, chosen_seed
 
 PlanT = TypeVar("PlanT")
 PRICE = 2.0  # an inequality's weight, as a multiple of the most that one spin gains

@@ -8,9 +8,9 @@ import dimod
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.origin import HasOrigin, Origin, annealer_share
 from isingcut.qubo.algebra import energies
 from isingcut.qubo.encoding import Rows, Separable, Verdict
+from isingcut.runtime.origin import HasOrigin, Origin, annealer_share
 
 if TYPE_CHECKING:
     from isingcut.qubo.model import Model

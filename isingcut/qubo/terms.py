@@ -8,14 +8,14 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.errors import InputError, finite_number
-from isingcut.memory import require_room
 from isingcut.qubo.algebra import Arrays, Linear, Polynomial, States
 from isingcut.qubo.checks import AtMostZero, Check, linear_part
 from isingcut.qubo.checks import Rule as Rule
 from isingcut.qubo.expressions import polynomials
 from isingcut.qubo.inequalities import Inequality, is_conflicts
 from isingcut.qubo.pickling import Picklable
+from isingcut.runtime.errors import InputError, finite_number
+from isingcut.runtime.memory import require_room
 
 PYQUBO_OVERHEAD = 8  # pyqubo takes about 770 bytes for a coupling
 

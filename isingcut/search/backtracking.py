@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from isingcut.running import Clock
-from isingcut.search.columns import Column, Cost, Floats, Ints, Pool
-from isingcut.search.master import Master, Pricer
-from isingcut.search.order import Order, Solution
+from isingcut.patterns.columns import Column, Cost, Floats, Ints, Pool
+from isingcut.patterns.master import Pricer, RestrictedMaster
+from isingcut.patterns.program import IntegerProgram, Solution
+from isingcut.runtime.running import Clock
 
 PRICING_ROUNDS = 1
 TRIES_AT_A_NODE, DEAD_ENDS = 3, 12  # then back to the parent; and then a jump up the tree
@@ -49,19 +49,23 @@ class Backtracker:
     """
 
     def __init__(
-        self, order: Order, part: int, pricer: Pricer, start: list[Column], prices: Mapping[int, int], clock: Clock,
+        self, program: IntegerProgram, part: int, pricer: Pricer, start: list[Column], prices: Mapping[int, int], clock: Clock,
         seed: int,
     ) -> None:  # fmt: skip
-        self.order = replace(order, limits=dict.fromkeys(prices, int(order.demand.sum())) | dict(order.limits))
+        self.program = replace(program, limits=dict.fromkeys(prices, int(program.demand.sum())) | dict(program.limits))
         self.part, self.start, self.prices, self.random = part, start, prices, np.random.default_rng(seed)
-        self.master, self.known, self.most = Master(self.order, pricer, start, clock), Counter[Column](), (0.0, 0.0)
+        self.master, self.known, self.most = (
+            RestrictedMaster(self.program, pricer, start, clock),
+            Counter[Column](),
+            (0.0, 0.0),
+        )
         self._steps = self._walk()
 
     def search(self, known: Solution, nodes: int) -> Solution | None:
         """A solution that is better than the one `known`."""
-        first, second = self.order.cost(known)
-        if self.order.missing(known).any():
-            first = 2 * sum(column.cost[0] for column in self.start) * int(self.order.demand.max()) + 1
+        first, second = self.program.cost(known)
+        if self.program.missing(known).any():
+            first = 2 * sum(column.cost[0] for column in self.start) * int(self.program.demand.max()) + 1
         self.known, self.most = known, (first, second - 1) if self.part else (first - 1, math.inf)
         for _ in range(nodes):
             if (found := next(self._steps, None)) or self.master.clock.is_up():
@@ -75,27 +79,27 @@ class Backtracker:
 
     def _thin(self) -> None:
         """Each column slows the LP down, and most were priced for a branch that is long gone."""
-        master, rows, aim = self.master, len(self.order.demand), (1 - self.part, self.part)
+        master, rows, aim = self.master, len(self.program.demand), (1 - self.part, self.part)
         master.bound(aim)
         if len(master.columns) > MOST_FOR_A_ROW * rows + len(self.start):
             best = np.argsort(master.reduced_costs(Pool.of(master.columns))[0], kind="stable")[: KEPT_FOR_A_ROW * rows]
             kept = [*self.start, *(master.columns[index] for index in best.tolist())]
-            self.master = Master(self.order, master.pricer, kept, master.clock)
+            self.master = RestrictedMaster(self.program, master.pricer, kept, master.clock)
             self.master.bound(aim)
 
     def _purchase(self, values: Floats) -> dict[int, int]:
         """About what the LP buys, and whatever else the budget allows. For the second part, what is bought now."""
         if self.part:
-            room = self.order.room(self.known)
-            return {stock: self.order.limits[stock] - room[stock] for stock in self.prices}
+            room = self.program.room(self.known)
+            return {stock: self.program.limits[stock] - room[stock] for stock in self.prices}
         if len(set(self.prices.values())) < 2 or self.random.random() > PURCHASE_CHANCE:
             return {}
-        totals = np.bincount([column.stock for column in self.master.columns], values, len(self.order.stock_names))
+        totals = np.bincount([column.stock for column in self.master.columns], values, len(self.program.stock_names))
         budget, bought = int(self.most[0]), dict.fromkeys(self.prices, 0)
         fewer = int(self.random.integers(FEWER_BOUGHT + 1))
         for filling in (False, True):
             for stock in self.random.permutation(list(self.prices)).tolist():
-                most = min(self.order.limits[stock] - bought[stock], budget // self.prices[stock])
+                most = min(self.program.limits[stock] - bought[stock], budget // self.prices[stock])
                 more = (
                     most
                     if filling
@@ -107,9 +111,9 @@ class Backtracker:
     def _choices(self, node: _Node, values: Floats) -> list[Solution]:
         """The last is tried first: what the LP uses whole, with the column that it uses most of the rest."""
         columns, used = self.master.columns, np.flatnonzero(values > 1e-6)
-        order = used[np.argsort(-(values[used] % 1) * self.random.uniform(0.7, 1.0, len(used)))].tolist()
-        whole = Counter({columns[n]: int(values[n] + 1e-6) for n in order if values[n] > 1 - 1e-6})
-        parts = [columns[n] for n in order if 1e-6 < values[n] % 1 < 1 - 1e-6 and columns[n] not in node.barred]
+        ranking = used[np.argsort(-(values[used] % 1) * self.random.uniform(0.7, 1.0, len(used)))].tolist()
+        whole = Counter({columns[n]: int(values[n] + 1e-6) for n in ranking if values[n] > 1 - 1e-6})
+        parts = [columns[n] for n in ranking if 1e-6 < values[n] % 1 < 1 - 1e-6 and columns[n] not in node.barred]
         return [whole + Counter([column]) for column in reversed(parts[:TRIES_AT_A_NODE])] or [whole] * bool(whole)
 
     def _dives(self, root: _Node) -> Iterator[Solution | None]:
@@ -137,7 +141,7 @@ class Backtracker:
     def _walk(self) -> Iterator[Solution | None]:
         while True:
             self._thin()
-            root = _Node(self.order.demand, dict(self.order.limits))
+            root = _Node(self.program.demand, dict(self.program.limits))
             if (values := self._values(root)) is None:
                 return
             root.room |= self._purchase(values)

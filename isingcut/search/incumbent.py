@@ -3,12 +3,12 @@
 from collections import Counter
 from typing import NamedTuple
 
-from isingcut.search.columns import Column
-from isingcut.search.order import Solution
+from isingcut.patterns.columns import Column
+from isingcut.patterns.program import Solution
 from isingcut.search.problem import Problem
 
 
-class Standing(NamedTuple):
+class Score(NamedTuple):
     """Lower is better. The first three are the objective; the rest choose among equals."""
 
     left_out: float
@@ -25,38 +25,38 @@ class Standing(NamedTuple):
 
 class Best(NamedTuple):
     solution: Solution
-    standing: Standing
+    score: Score
     method: str  # the one that first reached this objective
 
 
 class Incumbent:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.order = problem, problem.order
+        self.problem, self.program = problem, problem.program
         self.current = Counter[Column]()
-        self.standing = self.judge(self.current)
-        self.best = Best(self.current, self.standing, "nothing")  # replaced whole, since another thread reads it
+        self.score = self.judge(self.current)
+        self.best = Best(self.current, self.score, "nothing")  # replaced whole, since another thread reads it
         self.improvements = Counter[str]()
 
-    def judge(self, solution: Solution) -> Standing:
-        order = self.order
-        first, second = order.cost(solution)
-        left_out = float(order.missing(solution) @ self.problem.bulk)
-        layouts = sum(column.stock not in order.openings for column in solution)
+    def judge(self, solution: Solution) -> Score:
+        program = self.program
+        first, second = program.cost(solution)
+        left_out = float(program.missing(solution) @ self.problem.bulk)
+        layouts = sum(column.stock not in program.openings for column in solution)
         slack = -max(map(self.problem.slack, solution), default=0.0)
-        return Standing(left_out, first, second * order.ties, second, layouts, slack)
+        return Score(left_out, first, second * program.ties, second, layouts, slack)
 
     def propose(self, solution: Solution, method: str) -> bool:
         """Move to a solution that is no worse. Returns whether the objective improved."""
         solution = _merged(solution)
-        if min(self.order.room(solution).values(), default=0) < 0:
+        if min(self.program.room(solution).values(), default=0) < 0:
             return False
-        standing = self.judge(solution)
-        if (standing.objective, standing.layouts) > (self.standing.objective, self.standing.layouts):
+        score = self.judge(solution)
+        if (score.objective, score.layouts) > (self.score.objective, self.score.layouts):
             return False
-        self.current, self.standing = solution, standing
-        improved = standing.objective < self.best.standing.objective
-        if standing < self.best.standing:
-            self.best = Best(solution, standing, method if improved else self.best.method)
+        self.current, self.score = solution, score
+        improved = score.objective < self.best.score.objective
+        if score < self.best.score:
+            self.best = Best(solution, score, method if improved else self.best.method)
         self.improvements[method] += improved
         return improved
 
@@ -71,7 +71,7 @@ class Incumbent:
         for times in sorted({repeats, min(repeats, 1)} - {0}, reverse=True):
             changed = self.current - _times(removed, times) + _times(added, times)
             before = self.current
-            if self.order.missing(changed).min() >= 0:
+            if self.program.missing(changed).min() >= 0:
                 improved = self.propose(changed, method)
                 if self.current is not before:
                     return improved

@@ -8,14 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from isingcut.running import Clock, run_in_threads
-from isingcut.search.closing import close
-from isingcut.search.columns import Column, Pool
+from isingcut.patterns.columns import Column, Pool
+from isingcut.patterns.master import PoolPricer, Prices, RestrictedMaster, rounded_up
+from isingcut.patterns.program import Solution
+from isingcut.runtime.running import Clock, run_in_threads
+from isingcut.search.branch_and_bound import branch_and_bound
 from isingcut.search.incumbent import Incumbent
-from isingcut.search.master import Master, PoolPricer, Prices, rounded_up
 from isingcut.search.neighbourhood import RELATED_FROM_ITEMS, Relations, Selector, select
-from isingcut.search.order import Solution
-from isingcut.search.problem import Offer, Problem, Visit
+from isingcut.search.problem import Problem, SearchState, Subproblem
 
 LANES = 2  # neighbourhoods in a round. It is fixed, so that the number of threads cannot change the result.
 ROUNDS_BEFORE_CLOSING = 3
@@ -44,12 +44,12 @@ class Search:
     """
 
     def __init__(self, problem: Problem, settings: Settings, clock: Clock) -> None:
-        self.problem, self.order, self.settings, self.clock = problem, problem.order, settings, clock
+        self.problem, self.program, self.settings, self.clock = problem, problem.program, settings, clock
         self.incumbent = Incumbent(problem)
         self.bounds = list(problem.simple_bounds())
         self.rounds = 0
-        self.on_offer: Callable[[Offer], None] = lambda _: None
-        self._master: Master | None = None
+        self.on_subproblem: Callable[[Subproblem], None] = lambda _: None
+        self._master: RestrictedMaster | None = None
         self._bounding, self._selecting = False, True
         self._capped_at: int | None = None
         self._prices: Prices | None = None
@@ -58,13 +58,13 @@ class Search:
     def start(self, quick: bool = False) -> None:
         for method, solution in self.problem.completed(Counter[Column]()):
             self.incumbent.propose(solution, method)
-            if quick and not self.incumbent.standing.left_out:
+            if quick and not self.incumbent.score.left_out:
                 break
 
     @property
     def is_solved(self) -> bool:
-        left_out, first, second = self.incumbent.best.standing.objective
-        return not left_out and first <= self.bounds[0] and (second <= self.bounds[1] or not self.order.ties)
+        left_out, first, second = self.incumbent.best.score.objective
+        return not left_out and first <= self.bounds[0] and (second <= self.bounds[1] or not self.program.ties)
 
     def steps(self) -> Iterator[None]:
         self.start()
@@ -76,7 +76,7 @@ class Search:
                 self._bound_ties()
                 yield
         # A small job is soon exhausted. One of 40 items or more is, in effect, searched until the time is up.
-        patience, last_gain, closed = 15 + min(float(self.order.demand.sum()), 200) ** 3 / 100, 0, None
+        patience, last_gain, closed = 15 + min(float(self.program.demand.sum()), 200) ** 3 / 100, 0, None
         while not self.is_solved and self.rounds < min(self.settings.max_rounds, last_gain + patience):
             if self._round():
                 last_gain = self.rounds
@@ -84,7 +84,7 @@ class Search:
             # Once, and once more if the first part has since met its bound.
             is_due = self.rounds >= ROUNDS_BEFORE_CLOSING and closed != self._first_is_least
             if pool is not None and self._master and is_due:
-                self._close(self._master, pool)
+                self._close_gap(self._master, pool)
                 closed = self._first_is_least
             yield
         # What is left to choose is the handier among equals. That needs no selector, which may be paid for.
@@ -100,19 +100,19 @@ class Search:
 
     @property
     def _first_is_least(self) -> bool:
-        return not self.incumbent.standing.left_out and self.incumbent.standing.first <= self.bounds[0]
+        return not self.incumbent.score.left_out and self.incumbent.score.first <= self.bounds[0]
 
     @property
     def _repeats_much(self) -> bool:
         """Then neighbourhoods of single copies gain little, and the dive is what counts."""
-        return bool(self.order.demand.sum() > REPEATS_MUCH * len(self.order.demand))
+        return bool(self.program.demand.sum() > REPEATS_MUCH * len(self.program.demand))
 
     @property
     def _lp_seconds(self) -> float:
         return self.clock.limit * self.settings.time_share * LP_SHARE * (2 if self._repeats_much else 1)
 
     def _raise(self, part: int, bound: float) -> None:
-        whole = rounded_up(bound) + self.order.sure_cost[part]
+        whole = rounded_up(bound) + self.program.sure_cost[part]
         self.bounds[part] = max(self.bounds[part], self.problem.attainable(part, whole))
 
     def _relax(self, pool: Pool | None) -> None:
@@ -120,8 +120,8 @@ class Search:
         if pricing is None:
             return
         pricer, self._bounding = pricing
-        singles = [self.problem.singles.column(item) for item in range(len(self.order.demand))]
-        self._master = master = Master(self.order, pricer, [*self.incumbent.current, *singles], self.clock)
+        singles = [self.problem.singles.column(item) for item in range(len(self.program.demand))]
+        self._master = master = RestrictedMaster(self.program, pricer, [*self.incumbent.current, *singles], self.clock)
         bound = master.bound((1, 0), seconds=self._lp_seconds)
         if self._bounding:
             self._raise(0, bound)
@@ -129,75 +129,75 @@ class Search:
             self._master = None  # a dive in so slow an LP would be hurried, and poor
         if not pricer.num_links:
             self._prices = master.prices
-        if not pricer.num_links and len(self.order.demand) > RELATED_FROM_ITEMS:
+        if not pricer.num_links and len(self.program.demand) > RELATED_FROM_ITEMS:
             reduced = master.prices.reduced_costs(Pool.of(master.columns))
-            good = np.argsort(reduced, kind="stable")[: 4 * len(self.order.demand)]
+            good = np.argsort(reduced, kind="stable")[: 4 * len(self.program.demand)]
             self._relations = Relations(self.problem.slack, [master.columns[index] for index in good.tolist()])
 
     def _bound_ties(self) -> None:
-        left_out, first, second = self.incumbent.best.standing.objective
-        wanted = self.order.ties and not left_out and first <= self.bounds[0] and second > self.bounds[1]
+        left_out, first, second = self.incumbent.best.score.objective
+        wanted = self.program.ties and not left_out and first <= self.bounds[0] and second > self.bounds[1]
         if self._master and self._bounding and wanted and self._capped_at != first:
             self._capped_at = first
-            self._master.offer(self.incumbent.current)
-            self._raise(1, self._master.bound((0, 1), first - self.order.sure_cost[0], self._lp_seconds))
+            self._master.add(self.incumbent.current)
+            self._raise(1, self._master.bound((0, 1), first - self.program.sure_cost[0], self._lp_seconds))
 
     def _select_from_all(self, pool: Pool | None) -> None:
         """Where every column is listed, the selector sees the whole job before any dive does."""
-        if pool is None or self._master is None or self.incumbent.standing.left_out or self.order.demand.sum() > 200:
+        if pool is None or self._master is None or self.incumbent.score.left_out or self.program.demand.sum() > 200:
             return
-        pool = pool.take((pool.sizes > 1) | ~self.order.free_stocks[pool.stocks])
+        pool = pool.take((pool.sizes > 1) | ~self.program.free_stocks[pool.stocks])
         best = np.argsort(self._master.reduced_costs(pool)[0], kind="stable")
-        offer = Offer(self.incumbent.current, pool.take(best), ranked=True)
-        self._apply(self._settle(offer, self._visit(0)))
+        subproblem = Subproblem(self.incumbent.current, pool.take(best), ranked=True)
+        self._apply(self._settle(subproblem, self._state(0)))
 
     def _dive(self) -> None:
         if self._master is None:
             return
-        scale = max(1, self.incumbent.standing.first) / max(1, self.incumbent.standing.preference)
-        self._offer_dive(self._master.dive((1, 0.01 * scale * self.order.ties), seconds=self._lp_seconds))
+        scale = max(1, self.incumbent.score.first) / max(1, self.incumbent.score.preference)
+        self._propose_dive(self._master.dive((1, 0.01 * scale * self.program.ties), seconds=self._lp_seconds))
         self._bound_ties()
-        if self.order.ties and not self.is_solved and not self.incumbent.standing.left_out:
-            cap = self.incumbent.standing.first - self.order.sure_cost[0]
-            self._offer_dive(self._master.dive((0, 1), cap, self._lp_seconds))
+        if self.program.ties and not self.is_solved and not self.incumbent.score.left_out:
+            cap = self.incumbent.score.first - self.program.sure_cost[0]
+            self._propose_dive(self._master.dive((0, 1), cap, self._lp_seconds))
 
-    def _offer_dive(self, found: Solution) -> None:
+    def _propose_dive(self, found: Solution) -> None:
         for _, solution in self.problem.completed(found) if found else ():
-            self.on_offer(Offer(solution))
+            self.on_subproblem(Subproblem(solution))
             self.incumbent.propose(solution, "LP dive")
 
-    def _close(self, master: Master, pool: Pool) -> None:
-        for part in (0, 1) if self.order.ties else (0,):
-            left_out, *value = self.incumbent.best.standing.objective
+    def _close_gap(self, master: RestrictedMaster, pool: Pool) -> None:
+        for part in (0, 1) if self.program.ties else (0,):
+            left_out, *value = self.incumbent.best.score.objective
             if self.is_solved or left_out or (part and value[0] > self.bounds[0]):
                 return
             if value[part] > self.bounds[part]:
-                better = value[part] - self.order.sure_cost[part] - 1
-                caps = (value[0] - self.order.sure_cost[0], better) if part else (better, math.inf)
+                better = value[part] - self.program.sure_cost[part] - 1
+                caps = (value[0] - self.program.sure_cost[0], better) if part else (better, math.inf)
                 master.bound((1 - part, part), caps[0] if part else math.inf)
                 reduced, floor = master.reduced_costs(pool)
                 affordable = pool.take(reduced <= better - floor + 1e-6 * (1 + abs(floor)))
-                bound, found = close(
-                    self.order, affordable, part, caps, min(self.clock.remaining, 2 * self._lp_seconds)
+                bound, found = branch_and_bound(
+                    self.program, affordable, part, caps, min(self.clock.remaining, 2 * self._lp_seconds)
                 )
                 self._raise(part, min(bound, better + 1))
-                if found and not self.order.missing(found).any():
+                if found and not self.program.missing(found).any():
                     self.incumbent.propose(found, "the exact solver HiGHS")
                 self._bound_ties()
 
-    def _visit(self, lane: int) -> Visit:
+    def _state(self, lane: int) -> SearchState:
         settings = self.settings
         random = np.random.default_rng([settings.seed, self.rounds, lane])
         view = (self.incumbent.current, self._relations, self._prices, self._first_is_least, not self._selecting)
-        return Visit(*view, self.rounds, lane, settings.spins, settings.margin, random, self.clock)
+        return SearchState(*view, self.rounds, lane, settings.spins, settings.margin, random, self.clock)
 
-    def _settle(self, offer: Offer, visit: Visit) -> list[Change]:
+    def _settle(self, subproblem: Subproblem, state: SearchState) -> list[Change]:
         """The problem's own answer comes first, so that the selector is credited only with what it adds."""
-        self.on_offer(offer)
-        start = offer.answer or offer.freed
-        changes = [(offer.freed, start, offer.method)]
-        if self._selecting and offer.candidates is not None and not self.clock.is_up():
-            chosen = select(self.problem, offer, start, visit, self.settings.selector, self.clock)
+        self.on_subproblem(subproblem)
+        start = subproblem.answer or subproblem.freed
+        changes = [(subproblem.freed, start, subproblem.method)]
+        if self._selecting and subproblem.candidates is not None and not self.clock.is_up():
+            chosen = select(self.problem, subproblem, start, state, self.settings.selector, self.clock)
             changes += [(start, chosen, self.settings.selector_name)] if chosen else []
         return changes
 
@@ -207,17 +207,17 @@ class Search:
     def _round(self) -> bool:
         self.rounds += 1
 
-        def explore(visit: Visit) -> list[Change]:
-            return self._settle(self.problem.offer(visit), visit)
+        def explore(state: SearchState) -> list[Change]:
+            return self._settle(self.problem.subproblem(state), state)
 
-        jobs = [partial(explore, self._visit(lane)) for lane in range(LANES)]
+        jobs = [partial(explore, self._state(lane)) for lane in range(LANES)]
         if self.settings.threads == 1:
             found = [job() for job in jobs]
         else:
             found = run_in_threads(jobs, self.clock, LANES, grace=math.inf)
 
         def gain(changes: list[Change]) -> tuple[int, int]:
-            before, after = self.order.cost(changes[0][0]), min(self.order.cost(change[1]) for change in changes)
+            before, after = self.program.cost(changes[0][0]), min(self.program.cost(change[1]) for change in changes)
             return after[0] - before[0], after[1] - before[1]
 
         return self._apply([change for changes in sorted(found, key=gain) for change in changes])

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isingcut.patterns.columns import Column, Floats, Ints, Pool
+from isingcut.patterns.elements import some_subsets, with_stock_elements
+from isingcut.patterns.master import PoolPricer, RestrictedMaster
+from isingcut.patterns.program import IntegerProgram, Solution
+from isingcut.patterns.set_packing import SetPacking
 from isingcut.qubo.encoding import Rows
-from isingcut.qubo.selection import Selection
-from isingcut.running import Clock
-from isingcut.search.columns import Column, Floats, Ints, Pool
-from isingcut.search.master import Master, PoolPricer
-from isingcut.search.order import Order, Solution
-from isingcut.search.problem import Offer, Problem, Visit
-from isingcut.search.seating import some_seatings, with_stock_seats
+from isingcut.runtime.running import Clock
+from isingcut.search.problem import Problem, SearchState, Subproblem
 
 # In a small job, columns freed at random fit together well enough, and vary more.
 RELATED_FROM_ITEMS, BY_RELATION = 200, 0.4
@@ -22,7 +22,7 @@ RELATED_FROM_ITEMS, BY_RELATION = 200, 0.4
 class Task(NamedTuple):
     """A selection problem. With the columns in `fixed`, those of a valid read complete the solution."""
 
-    selection: Selection
+    selection: SetPacking
     seed: int
     column: Callable[[int], Column]
     fixed: Solution
@@ -42,15 +42,15 @@ class Relations:
             for item in column.items if len(column.items) > 1 else ():
                 self._mates[item].append(column.items)
 
-    def free(self, visit: Visit, items: int) -> Solution:
-        random, solution, columns = visit.random, visit.solution, list(visit.solution)
+    def free(self, state: SearchState, items: int) -> Solution:
+        random, solution, columns = state.random, state.solution, list(state.solution)
         holders = defaultdict[int, list[Column]](list)
         for column in columns if self._mates else ():
             for item in column.items:
                 holders[item].append(column)
         # Columns come up in a random order that favours those with the most to gain.
-        if visit.prices is not None:
-            regret = visit.prices.reduced_costs(Pool.of(columns)).clip(0, None)
+        if state.prices is not None:
+            regret = state.prices.reduced_costs(Pool.of(columns)).clip(0, None)
         else:
             regret = np.array([self._slack(column) for column in columns])
         luck = random.random(len(columns)) ** (1 / (regret / (regret.mean() or 1) + 0.5))
@@ -74,45 +74,45 @@ class Relations:
 
 def _thinned(problem: Problem, pool: Pool, demand: Ints, start: Solution, most: int, clock: Clock) -> Pool:
     """The `most` columns of lowest reduced cost in the neighbourhood's own LP."""
-    order, items = problem.order, np.flatnonzero(demand)
+    program, items = problem.program, np.flatnonzero(demand)
     local = np.cumsum(demand > 0) - 1
 
     def relabelled(column: Column) -> Column:
         return column._replace(items=tuple(local[list(column.items)].tolist()))
 
     small = Pool(pool.starts, local[pool.items], pool.stocks, pool.costs, lambda index: relabelled(pool.column(index)))
-    own = Order(demand[items], {}, 0, {}, order.ties, (), order.stock_names)
-    master = Master(own, PoolPricer(small), [relabelled(column) for column in start], clock)
+    own = IntegerProgram(demand[items], {}, 0, {}, program.ties, (), program.stock_names)
+    master = RestrictedMaster(own, PoolPricer(small), [relabelled(column) for column in start], clock)
     master.bound(problem.selection_weights)
     return pool.take(np.argsort(master.reduced_costs(small)[0], kind="stable")[:most])
 
 
 def select(
-    problem: Problem, offer: Offer, start: Solution, visit: Visit, selector: Selector, clock: Clock
+    problem: Problem, subproblem: Subproblem, start: Solution, state: SearchState, selector: Selector, clock: Clock
 ) -> Solution | None:
     """The best valid read over the offer's candidates and `start`, which covers the freed items."""
-    order, singles, held = problem.order, problem.singles, list(start.elements())
-    demand = np.bincount([item for column in held for item in column.items], minlength=len(order.demand))
-    candidates = offer.candidates
-    if candidates is None or len(held) >= visit.spins:
+    program, singles, held = problem.program, problem.singles, list(start.elements())
+    demand = np.bincount([item for column in held for item in column.items], minlength=len(program.demand))
+    candidates = subproblem.candidates
+    if candidates is None or len(held) >= state.spins:
         return None
     candidates = candidates.take(candidates.fitting(demand))
-    if not offer.ranked and len(candidates) > visit.spins:
-        candidates = _thinned(problem, candidates, demand, start, visit.spins, clock)
+    if not subproblem.ranked and len(candidates) > state.spins:
+        candidates = _thinned(problem, candidates, demand, start, state.spins, clock)
     pool = Pool.joined([Pool.of(held), candidates])
-    room = order.room(visit.solution - offer.freed)
+    room = program.room(state.solution - subproblem.freed)
     scarce = {stock: room[stock] for stock in np.unique(pool.stocks).tolist() if room.get(stock, np.inf) <= len(held)}
-    seated, num_seats = with_stock_seats(pool, demand, scarce)
-    columns, starts, seats = some_seatings(seated, num_seats, len(held), visit.spins, visit.random)
+    expanded, num_elements = with_stock_elements(pool, demand, scarce)
+    columns, starts, elements = some_subsets(expanded, num_elements, len(held), state.spins, state.random)
     gains: Floats = (pool.sums(singles.costs) - pool.costs)[columns]
     savings = gains @ problem.selection_weights
-    selection = Selection(savings, starts, seats, int(num_seats.sum()), visit.margin * _gap(savings))
-    seed, fixed = int(visit.random.integers(2**31)), visit.solution - offer.freed
+    selection = SetPacking(savings, starts, elements, int(num_elements.sum()), state.margin * _gap(savings))
+    seed, fixed = int(state.random.integers(2**31)), state.solution - subproblem.freed
     rows = selector(Task(selection, seed, lambda spin: pool.column(int(columns[spin])), fixed, problem))
     valid = rows[(selection.claims(rows) <= 1).all(axis=1)]
     if not len(valid):
         return None
-    totals = np.einsum("rs,sk->rk", valid, gains) * (1, order.ties)
+    totals = np.einsum("rs,sk->rk", valid, gains) * (1, program.ties)
     # Among equals, one that differs from the start keeps the search moving.
     row = valid[np.lexsort((valid[:, : len(held)].sum(axis=1), -totals[:, 1], -totals[:, 0]))[0]]
     chosen = Counter(pool.column(index) for index in columns[row > 0].tolist())

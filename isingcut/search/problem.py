@@ -6,14 +6,14 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from isingcut.running import Clock
-from isingcut.search.columns import Column, Cost, Floats, Ints, Pool
-from isingcut.search.master import Pricer, Prices
-from isingcut.search.order import Order, Solution
+from isingcut.patterns.columns import Column, Cost, Floats, Ints, Pool
+from isingcut.patterns.master import Pricer, Prices
+from isingcut.patterns.program import IntegerProgram, Solution
+from isingcut.runtime.running import Clock
 
 
 @dataclass(frozen=True, eq=False)
-class Visit:
+class SearchState:
     """One neighbourhood's view of the search. `lane` tells apart the visits that run side by side."""
 
     solution: Solution
@@ -30,11 +30,11 @@ class Visit:
 
 
 class Neighbours(Protocol):
-    def free(self, visit: Visit, items: int) -> Solution:
+    def free(self, state: SearchState, items: int) -> Solution:
         """Related columns of the solution, with about that many items."""
 
 
-class Offer(NamedTuple):
+class Subproblem(NamedTuple):
     """Ways to replace the `freed` columns: `candidates` to select from, and the problem's own `answer`, if it has one.
 
     With `ranked`, the candidates stand best first and need no LP to thin them.
@@ -49,7 +49,7 @@ class Offer(NamedTuple):
 
 class Problem(Protocol):
     @property
-    def order(self) -> Order: ...
+    def program(self) -> IntegerProgram: ...
 
     @property
     def singles(self) -> Pool:
@@ -87,7 +87,7 @@ class Problem(Protocol):
     def clipped(self, column: Column, most: Ints) -> Column | None:
         """The column with no more than `most` of each item, or None if nothing is left of it."""
 
-    def offer(self, visit: Visit) -> Offer: ...
+    def subproblem(self, state: SearchState) -> Subproblem: ...
 
     def slack(self, column: Column) -> float:
         """How much of its stock a column leaves for use, from 0 to 1."""

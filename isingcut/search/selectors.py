@@ -13,7 +13,7 @@ from isingcut.qubo.algebra import Linear
 from isingcut.qubo.constrained import constrained_model
 from isingcut.qubo.encoding import Rows
 from isingcut.qubo.terms import Term
-from isingcut.running import Clock
+from isingcut.runtime.running import Clock
 from isingcut.search.neighbourhood import Selector, Task
 
 GREEDY_TRIES = 8
@@ -28,8 +28,8 @@ def annealing(backend: backends.Backend, parameters: Mapping[str, Any], clock: C
         def constrained() -> dimod.ConstrainedQuadraticModel:
             labels = [str(spin) for spin in spins]
             savings = Term.objective("objective", Linear(dict(zip(labels, -selection.savings, strict=True))))
-            seats = Term("each_part_once", "constraint", 1, {}, None, partial(selection.seat_rules, labels))
-            return constrained_model(dict(zip(labels, spins, strict=True)), [savings, seats])
+            elements = Term("each_part_once", "constraint", 1, {}, None, partial(selection.packing_rules, labels))
+            return constrained_model(dict(zip(labels, spins, strict=True)), [savings, elements])
 
         settings = backend.quick_with(parameters)
         reads = settings.pop("num_reads", None)
@@ -58,8 +58,8 @@ def cp_sat(clock: Clock) -> Selector:
         model, solver = cp_model.CpModel(), cp_model.CpSolver()
         spins = [model.new_bool_var("") for _ in selection.savings]
         owners = np.repeat(np.arange(len(spins)), np.diff(selection.starts))
-        for seat in range(selection.num_seats):
-            model.add_at_most_one([spins[spin] for spin in owners[selection.seats == seat].tolist()])
+        for element in range(selection.num_elements):
+            model.add_at_most_one([spins[spin] for spin in owners[selection.elements == element].tolist()])
         weights = np.rint(selection.savings / selection.margin).astype(np.int64).tolist()
         model.maximize(cp_model.LinearExpr.weighted_sum(spins, weights))
         # As tuned on these problems: the LP does the work, and presolve costs more than it saves.

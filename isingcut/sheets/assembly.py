@@ -4,16 +4,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import cast
 
-from isingcut.errors import TooLargeError
 from isingcut.geometry.guillotine import Blank, Cell, saw
 from isingcut.geometry.layout import MOST_PARTS_IN_LAYOUT, Layout, merged
-from isingcut.search.order import Solution
-from isingcut.sheets.job import Job, Pattern
+from isingcut.patterns.program import Solution
+from isingcut.runtime.errors import TooLargeError
+from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 LONG_ROLL_PARTS = 5_000
 
 
-def layouts_of(job: Job, solution: Solution) -> tuple[Layout, ...]:
+def layouts_of(job: ScaledInstance, solution: Solution) -> tuple[Layout, ...]:
     """A layout for each kind of sheet, and one for all the steps of each roll. Equal layouts are merged."""
     layouts: list[Layout] = []
     steps = defaultdict[int, dict[Pattern, int]](dict)
@@ -33,7 +33,7 @@ def layouts_of(job: Job, solution: Solution) -> tuple[Layout, ...]:
     )
 
 
-def _roll_layouts(job: Job, frame: int, steps: Mapping[Pattern, int]) -> Iterable[Layout]:
+def _roll_layouts(job: ScaledInstance, frame: int, steps: Mapping[Pattern, int]) -> Iterable[Layout]:
     stock, parts = job.instance.stock[job.frames[frame].stock], sum(len(s.cells) * n for s, n in steps.items())
     if parts > LONG_ROLL_PARTS and stock.count is None and not stock.trim and not job.instance.setup_cost:
         # Each step as a length of its own, repeated: the same cuts, in a plan that does not grow with the quantities.
@@ -46,7 +46,7 @@ def _roll_layouts(job: Job, frame: int, steps: Mapping[Pattern, int]) -> Iterabl
     return [_layout(job, frame, [cell for step, count in steps.items() for cell in step.cells * count], 1)]
 
 
-def _layout(job: Job, frame: int, cells: Sequence[tuple[int, int, int]], count: int) -> Layout:
+def _layout(job: ScaledInstance, frame: int, cells: Sequence[tuple[int, int, int]], count: int) -> Layout:
     stock, whole, parts = job.instance.stock[job.frames[frame].stock], job.scale.whole, job.instance.parts
     height = None if stock.height is None else whole(stock.height)
     shared = job.stages > 2 and height is not None

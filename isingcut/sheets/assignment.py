@@ -10,12 +10,12 @@ from collections.abc import Hashable, Mapping
 from itertools import combinations
 
 from isingcut.jobs.plan import Plan
-from isingcut.memory import require_room
 from isingcut.qubo.algebra import Linear, Polynomial, Quadratic, binary_weights, spin, total
 from isingcut.qubo.encoding import Spin
 from isingcut.qubo.model import Formulated
 from isingcut.qubo.terms import Term
-from isingcut.sheets.job import Job
+from isingcut.runtime.memory import require_room
+from isingcut.sheets.scaled import ScaledInstance
 from isingcut.sheets.slots import Slots, pieces_of, require_one_plain_stock
 
 LARGEST_SUBSET_SUM = 10**6
@@ -68,7 +68,7 @@ def _can_fill(sizes: list[int], room: int) -> bool:
     return room > LARGEST_SUBSET_SUM or bool(sums >> room)
 
 
-def assignment_model(job: Job, max_memory_gb: float | None) -> Formulated[Plan]:
+def assignment_model(job: ScaledInstance, max_memory_gb: float | None) -> Formulated[Plan]:
     require_one_plain_stock(job, "assignment")
     frame, count = job.frames[0], job.instance.num_parts
     levels, bits = 1 if frame.is_roll else 2, max(frame.breadth, 0 if frame.is_roll else frame.length).bit_length()
@@ -82,7 +82,7 @@ def assignment_model(job: Job, max_memory_gb: float | None) -> Formulated[Plan]:
     build = _Builder()
 
     def placed(u: int, k: int) -> Linear:
-        return build.new(f"x[{u}][{k}]", "placed", step=u, piece=k, part=job.order.item_names[pieces[k - 1].part])
+        return build.new(f"x[{u}][{k}]", "placed", step=u, piece=k, part=job.program.item_names[pieces[k - 1].part])
 
     x = {u: {k: placed(u, k) for k in [u, *(k for k in later[u] if w[u] + w[k] <= frame.breadth)]} for u in order}
     for k in order:
@@ -97,7 +97,7 @@ def assignment_model(job: Job, max_memory_gb: float | None) -> Formulated[Plan]:
             if len(held) > 1:
                 build.constraints["height_types"][u, height] = total(held) * (1 - total(cuts[-1:]))
 
-    limit = job.order.limits.get(0)
+    limit = job.program.limits.get(0)
     if frame.is_roll:
         stock, dearest = total(frame.price * h[u] * x[u][u] for u in order), frame.price * h[order[0]]
     else:
@@ -114,23 +114,23 @@ def assignment_model(job: Job, max_memory_gb: float | None) -> Formulated[Plan]:
                 weight * build.new(f"spare[{n}]", "slack", weight=weight)
                 for n, weight in enumerate(binary_weights(limit))
             )
-            build.constraints["stock_counts"][job.order.stock_names[0]] = (sheets + spare - limit) ** 2
+            build.constraints["stock_counts"][job.program.stock_names[0]] = (sheets + spare - limit) ** 2
 
     # One number for both parts of the objective: the second can never outweigh a unit of the first.
-    tie = 2.0 ** -math.frexp(count * job.cost(dearest, 2)[1])[1] if job.order.ties else 0.0
+    tie = 2.0 ** -math.frexp(count * job.cost(dearest, 2)[1])[1] if job.program.ties else 0.0
     money, cut = (first + tie * second for first, second in (job.stock_weights, job.cut_weights))
     unit, gap, span = float(job.scales[0].unit), tie or 1.0, count * (money * dearest + 2 * cut)
     # Any fault is mended by giving one piece or step stock of its own, and by giving up the bonuses that it had.
     mending = money * dearest + (2 if frame.is_roll else 4) * cut
     weight = unit * ((mending if limit is None else 3 * span) + gap)
-    opening = job.order.sure_cost[0] if frame.is_roll else 0
+    opening = job.program.sure_cost[0] if frame.is_roll else 0
     terms = [Term.objective("objective", cut * total(cuts) + money * stock + opening, unit)]
     for name, places in build.constraints.items():
         own = weight * (STRUCTURE_FACTOR if name.endswith(("_once", "_is_open", "_pairs")) else 1)
         terms.append(Term(name, "constraint" if name == "each_part_once" else "auxiliary", own, places))
 
     chooses_all = (
-        job.stages == 2 and len(job.frames) == 1 and len(job.shapes[0]) == len(job.demand) and not job.order.setup
+        job.stages == 2 and len(job.frames) == 1 and len(job.shapes[0]) == len(job.demand) and not job.program.setup
     )
     note = "Its ground state is the optimum."
     if not chooses_all:

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from isingcut.search.bounds import NUM_FUNCTIONS, least_total, room_shares
-from isingcut.search.columns import Floats
-from isingcut.search.master import rounded_up
-from isingcut.sheets.job import Job
+from isingcut.patterns.bounds import NUM_FUNCTIONS, least_total, room_shares
+from isingcut.patterns.columns import Floats
+from isingcut.patterns.master import rounded_up
+from isingcut.sheets.scaled import ScaledInstance
 
 
-def _least_shares(job: Job, prices: list[float]) -> Floats:
+def _least_shares(job: ScaledInstance, prices: list[float]) -> Floats:
     """[function, function, part]: the least that each part takes of any stock's price."""
     size = NUM_FUNCTIONS
     least = np.full((size, size, len(job.demand)), np.inf)
@@ -25,20 +25,20 @@ def _least_shares(job: Job, prices: list[float]) -> Floats:
     return least
 
 
-def least_stock_cost(job: Job) -> int:
+def least_stock_cost(job: ScaledInstance) -> int:
     least = _least_shares(job, [float(frame.price) for frame in job.frames])
     return attainable_stock_cost(job, rounded_up(float((least @ job.demand).max())))
 
 
-def attainable_stock_cost(job: Job, bound: int) -> int:
+def attainable_stock_cost(job: ScaledInstance, bound: int) -> int:
     """The least price of whole sheets in store that is at least `bound`, or `bound` if that is hard to find."""
     if any(frame.is_roll for frame in job.frames):
         return bound
     stocks = sorted({(frame.price, frame.stock) for frame in job.frames if frame.price})
-    return least_total([(price, job.order.limits.get(stock, math.inf)) for price, stock in stocks], bound)
+    return least_total([(price, job.program.limits.get(stock, math.inf)) for price, stock in stocks], bound)
 
 
-def least_cuts(job: Job) -> int:
+def least_cuts(job: ScaledInstance) -> int:
     """A cut adds at most one piece. So each part takes one, less one for each sheet that is used up to the last bit."""
     whole_sheets = [frame.length * frame.breadth for frame in job.frames if not (frame.is_roll or frame.trimmed)]
     area = sum(
@@ -49,8 +49,8 @@ def least_cuts(job: Job) -> int:
     return parts - min(parts, area // min(whole_sheets) if whole_sheets else 0) + trims
 
 
-def is_surely_short(job: Job) -> bool:
+def is_surely_short(job: ScaledInstance) -> bool:
     """Whether the stock in store cannot hold the parts, however they are laid out."""
-    limits = job.order.limits
+    limits = job.program.limits
     least = _least_shares(job, [float(frame.stock in limits) for frame in job.frames])
     return bool((least @ job.demand).max() > sum(limits.values()) + 1e-6)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel, inlined
-from isingcut.search.columns import Ints
+from isingcut.patterns.columns import Ints
+from isingcut.runtime.compiling import bare_kernel, inlined
 
 OPEN = 2**60  # the length of a roll
 

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from isingcut.geometry.fitting import RULES as FITTING_RULES
 from isingcut.jobs.plan import Plan
-from isingcut.running import Clock
+from isingcut.runtime.running import Clock
 from isingcut.sheets.instance import SheetInstance
 
 if TYPE_CHECKING:
-    from isingcut.jobs.exact import Reference
-    from isingcut.jobs.run import Run
     from isingcut.qubo.encoding import About, Encoding, Spin
     from isingcut.qubo.model import Formulated
+    from isingcut.search.cp_sat import Reference
+    from isingcut.search.run import Run
 
 LEVEL_RULES = ("nfdh", "ffdh", "bfdh")
 METHODS = ("anneal", "greedy", "cpsat", *LEVEL_RULES, *FITTING_RULES)
@@ -22,19 +22,19 @@ GENERATING_LP_ROWS = 120  # `build` has no time limit, so only a small LP is sol
 
 
 def formulate(instance: SheetInstance, formulation: str, options: Mapping[str, Any]) -> "Formulated[Plan]":
-    from isingcut.sheets.job import Job
+    from isingcut.sheets.scaled import ScaledInstance
 
     if formulation == "assignment":
         from isingcut.sheets.assignment import assignment_model
 
-        return assignment_model(Job(instance), options["max_memory_gb"])
+        return assignment_model(ScaledInstance(instance), options["max_memory_gb"])
     if formulation == "paper":
         from isingcut.sheets.paper import paper_model
 
-        return paper_model(Job(instance), options["max_memory_gb"])
-    from isingcut.jobs.shortage import require_stock_for_each_part
+        return paper_model(ScaledInstance(instance), options["max_memory_gb"])
+    from isingcut.patterns.conflict_graph import Options
     from isingcut.patterns.formulation import patterns_model
-    from isingcut.search.choice import Options
+    from isingcut.patterns.shortage import require_stock_for_each_part
     from isingcut.sheets.enumeration import every_pattern
     from isingcut.sheets.problem import SheetProblem
 
@@ -57,7 +57,7 @@ def encoding(
 
 
 def solve(instance: SheetInstance, run: "Run") -> Plan:
-    from isingcut.jobs.searching import solve_by_rule, solve_by_search
+    from isingcut.search.driver import solve_by_rule, solve_by_search
     from isingcut.sheets.levels import level_solutions
     from isingcut.sheets.problem import SheetProblem
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from isingcut.compiling import kernel
-from isingcut.search.columns import Column, Ints, Pool
-from isingcut.sheets.job import Job, Pattern
+from isingcut.patterns.columns import Column, Ints, Pool
+from isingcut.runtime.compiling import kernel
+from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 MOST_LAYOUTS = 1_000_000
 MOST_PARTS = 64  # in one pattern
@@ -12,7 +12,7 @@ MOST_PARTS = 64  # in one pattern
 PARENT, SHAPE, STAGE, SIZE, CUTS, LENGTH = range(6)
 
 
-def every_pattern(job: Job, most_layouts: int = MOST_LAYOUTS) -> Pool | None:
+def every_pattern(job: ScaledInstance, most_layouts: int = MOST_LAYOUTS) -> Pool | None:
     """Every layout on every stock, or None if there are too many to list."""
     pools = []
     for index, frame in enumerate(job.frames):
@@ -26,7 +26,7 @@ def every_pattern(job: Job, most_layouts: int = MOST_LAYOUTS) -> Pool | None:
     return Pool.joined(pools) if pools else Pool.of([])
 
 
-def _pool(job: Job, frame: int, layouts: Ints) -> Pool:
+def _pool(job: ScaledInstance, frame: int, layouts: Ints) -> Pool:
     shapes = job.shapes[frame]
 
     def column(index: int) -> Column:

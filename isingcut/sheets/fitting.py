@@ -3,18 +3,18 @@
 from collections import Counter
 from functools import partial
 
-from isingcut.errors import InputError, TooLargeError
 from isingcut.geometry.fitting import Boxes, Product, Supply, fit
 from isingcut.geometry.layout import Layout, Placement, merged
 from isingcut.geometry.replay import fits_stages
 from isingcut.geometry.sawing import fewest_cuts
 from isingcut.jobs.rectangle_plan import outline
-from isingcut.jobs.shortage import shortage_of
-from isingcut.origin import Origin
+from isingcut.patterns.shortage import shortage_of
+from isingcut.runtime.errors import InputError, TooLargeError
+from isingcut.runtime.origin import Origin
 from isingcut.sheets.instance import SheetInstance
-from isingcut.sheets.job import Job
 from isingcut.sheets.plan import SheetPlan
 from isingcut.sheets.problem import SheetProblem
+from isingcut.sheets.scaled import ScaledInstance
 
 MOST_PARTS = 3000
 
@@ -22,7 +22,7 @@ MOST_PARTS = 3000
 def solve_by_fitting(instance: SheetInstance, rule: str) -> SheetPlan:
     if instance.num_parts > MOST_PARTS:
         raise TooLargeError(f"{rule} places parts one by one, and takes at most {MOST_PARTS:,}: use ffdh or bfdh")
-    job, supplies = Job(instance), []
+    job, supplies = ScaledInstance(instance), []
     whole, kerf = job.scale.whole, job.kerf
     for stock in instance.stock:
         if stock.height is None:

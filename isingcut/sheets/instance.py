@@ -5,9 +5,9 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from isingcut.errors import InputError
+from isingcut.jobs.fields import Price
 from isingcut.jobs.rectangles import RectangleInstance
-from isingcut.validation import Price
+from isingcut.runtime.errors import InputError
 
 
 class SheetInstance(RectangleInstance):

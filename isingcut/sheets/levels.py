@@ -11,11 +11,11 @@ from typing import cast
 
 import numpy as np
 
-from isingcut.errors import TooLargeError
 from isingcut.geometry.layout import MOST_PARTS_IN_LAYOUT
-from isingcut.search.columns import Column, Ints
-from isingcut.search.order import Solution
-from isingcut.sheets.job import Job, Pattern
+from isingcut.patterns.columns import Column, Ints
+from isingcut.patterns.program import Solution
+from isingcut.runtime.errors import TooLargeError
+from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 RULES = ("nfdh", "ffdh", "bfdh")
 POSTURES = ("upright", "flat", "tall")
@@ -66,7 +66,7 @@ def _fill(sizes: Sequence[int], counts: Sequence[int], capacity: int, rule: str)
     return groups
 
 
-def _on_frame(job: Job, frame: int, left: Ints, rule: str, posture: str) -> Iterator[tuple[Pattern, int]]:
+def _on_frame(job: ScaledInstance, frame: int, left: Ints, rule: str, posture: str) -> Iterator[tuple[Pattern, int]]:
     shapes, room = job.shapes[frame], job.frames[frame]
     liking = {"upright": shapes[:, 1], "flat": shapes[:, 2], "tall": -shapes[:, 2]}[posture]
     liked_first = np.argsort(liking, kind="stable")
@@ -90,7 +90,7 @@ def _on_frame(job: Job, frame: int, left: Ints, rule: str, posture: str) -> Iter
         yield Pattern(frame, tuple(cells)), sheet.count
 
 
-def _frame_orders(job: Job) -> list[list[int]]:
+def _frame_orders(job: ScaledInstance) -> list[list[int]]:
     """The cheapest by area first, and then with each of a few others moved to the front."""
 
     def price_by_area(index: int) -> float:
@@ -102,7 +102,7 @@ def _frame_orders(job: Job) -> list[list[int]]:
 
 
 def level_solutions(
-    job: Job, rule: str, start: Solution | None = None, wanted: Ints | None = None
+    job: ScaledInstance, rule: str, start: Solution | None = None, wanted: Ints | None = None
 ) -> Iterator[Solution]:
     """The rule's solution for a few orders of the stocks, and postures of the parts. Parts may be left over.
 
@@ -113,9 +113,9 @@ def level_solutions(
     for frames in _frame_orders(job):
         for posture in POSTURES if turning else POSTURES[:1]:
             solution = Counter[Column](start or {})
-            left = job.order.missing(solution) if wanted is None else wanted.copy()
+            left = job.program.missing(solution) if wanted is None else wanted.copy()
             for position, frame in enumerate(frames):
-                room = job.order.room(solution).get(job.frames[frame].stock)
+                room = job.program.room(solution).get(job.frames[frame].stock)
                 sheets = list(_on_frame(job, frame, left, rule, posture)) if room != 0 and left.any() else []
                 if room is not None:
                     # Scarce stock goes first to the parts that fit no later one, and then to the fullest sheets.
@@ -132,9 +132,9 @@ def level_solutions(
             yield solution
 
 
-def joined_steps(job: Job, solution: Solution) -> Solution:
+def joined_steps(job: ScaledInstance, solution: Solution) -> Solution:
     """Steps of a roll put side by side where they fit. That shortens the roll and never adds a cut."""
-    joined = Counter({column: n for column, n in solution.items() if column.stock not in job.order.openings})
+    joined = Counter({column: n for column, n in solution.items() if column.stock not in job.program.openings})
     for index, frame in enumerate(job.frames):
         steps = [
             (cast(Pattern, c.layout).cells, n) for c, n in solution.items() if c.stock == frame.stock and frame.is_roll

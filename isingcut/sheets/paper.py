@@ -5,12 +5,12 @@ from itertools import product
 import numpy as np
 
 from isingcut.jobs.plan import Plan
-from isingcut.memory import require_room
 from isingcut.qubo.algebra import Linear, Quadratic, States, spin, total
 from isingcut.qubo.encoding import Spin
 from isingcut.qubo.model import Formulated
 from isingcut.qubo.terms import Breaks, Term
-from isingcut.sheets.job import Job
+from isingcut.runtime.memory import require_room
+from isingcut.sheets.scaled import ScaledInstance
 from isingcut.sheets.slots import Slots, pieces_of, require_one_plain_stock
 
 # Table 3.
@@ -25,14 +25,14 @@ OneHot = dict[int, Linear]
 class Spins:
     """The paper's five families, under its names and counted from 1. Sizes are whole numbers, as there."""
 
-    def __init__(self, job: Job, max_memory_gb: float | None) -> None:
+    def __init__(self, job: ScaledInstance, max_memory_gb: float | None) -> None:
         frame, parts, unit = job.frames[0], job.instance.num_parts, job.scale.unit.numerator
         self.is_roll = frame.is_roll
         self.bin_w = frame.breadth * unit
         # On a roll Bin_H only bounds the parts' heights. The paper's equals Bin_W.
         self.bin_h = (max(int(job.shapes[0][:, 2].max()), frame.breadth) if self.is_roll else frame.length) * unit
         # As many steps, or sheets, as parts: then no plan is ruled out.
-        sheets, steps = (1, parts) if self.is_roll else (job.order.limits.get(0, parts), self.bin_h)
+        sheets, steps = (1, parts) if self.is_roll else (job.program.limits.get(0, parts), self.bin_h)
         self._require_room(sheets, steps, parts, max_memory_gb)
 
         self.pieces = pieces_of(job)
@@ -59,9 +59,9 @@ class Spins:
         # Squares are expanded in full before their equal pairs are merged.
         require_room("the paper's model", spins, 2 * couplings, max_memory_gb, mend)
 
-    def _placed(self, job: Job, i: int, j: int) -> OneHot:
+    def _placed(self, job: ScaledInstance, i: int, j: int) -> OneHot:
         for k, piece in enumerate(self.pieces, 1):
-            about = {"sheet": i, "step": j, "piece": k, "part": job.order.item_names[piece.part]}
+            about = {"sheet": i, "step": j, "piece": k, "part": job.program.item_names[piece.part]}
             self.listed.append(Spin(f"s[{i}][{j}][{k}]", "placed", about))
         return {k: spin(f"s[{i}][{j}][{k}]") for k in self.h}
 
@@ -141,7 +141,7 @@ def longest_part(x: Spins) -> Term:
     return Term("longest_part", "auxiliary", SIGMA_T / x.bin_h, {"all": printed}, breaks)
 
 
-def paper_model(job: Job, max_memory_gb: float | None) -> Formulated[Plan]:
+def paper_model(job: ScaledInstance, max_memory_gb: float | None) -> Formulated[Plan]:
     require_one_plain_stock(job, "paper")
     x = Spins(job, max_memory_gb)
     terms = [horizontal_cuts(x), vertical_cuts(x), each_part_once(x)]

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from isingcut.errors import PlanError
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain
 from isingcut.geometry.replay import overlap
 from isingcut.jobs.plan import counted, total_cost
 from isingcut.jobs.rectangle_plan import RectanglePlan, outline
+from isingcut.runtime.errors import PlanError
 from isingcut.sheets.instance import SheetInstance
 
 

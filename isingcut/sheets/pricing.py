@@ -11,18 +11,18 @@ from typing import cast
 
 import numpy as np
 
-from isingcut.search.columns import Column, Ints
-from isingcut.search.knapsack import best_fills
-from isingcut.search.master import TOLERANCE, Priced, Prices
-from isingcut.search.order import Solution
-from isingcut.sheets.job import Job, Pattern
+from isingcut.patterns.columns import Column, Ints
+from isingcut.patterns.knapsack import best_fills
+from isingcut.patterns.master import TOLERANCE, Priced, Prices
+from isingcut.patterns.program import Solution
+from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 STEPS_A_ROUND, SHEETS_A_ROUND = 25, 12
 Cells = Sequence[tuple[int, int]]  # part and turn
 
 
 class StepPricer:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: ScaledInstance) -> None:
         self.job = job
         self._shapes = [shapes[::-1] for shapes in job.shapes]
         self._lengths = [np.unique(shapes[:, 2], return_inverse=True) for shapes in self._shapes]

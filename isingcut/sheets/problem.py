@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from isingcut.geometry.layout import Layout
+from isingcut.patterns.columns import Column, Cost, Floats, Ints, Pool
+from isingcut.patterns.master import Pricer
+from isingcut.patterns.program import Solution
 from isingcut.qubo.encoding import About
-from isingcut.search.columns import Column, Cost, Floats, Ints, Pool
-from isingcut.search.master import Pricer
-from isingcut.search.order import Solution
-from isingcut.search.problem import Offer, Visit
+from isingcut.search.problem import SearchState, Subproblem
 from isingcut.sheets import bounds
 from isingcut.sheets.assembly import layouts_of
 from isingcut.sheets.enumeration import every_pattern
 from isingcut.sheets.instance import SheetInstance
-from isingcut.sheets.job import Job, Pattern
 from isingcut.sheets.levels import joined_steps, level_solutions
 from isingcut.sheets.pricing import StepPricer
+from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 if TYPE_CHECKING:
     from isingcut.sheets.packer.strategy import Strategy
@@ -34,8 +34,8 @@ FREED_ON_A_ROLL = (20, 50)
 
 class SheetProblem:
     def __init__(self, instance: SheetInstance, most_lp_rows: int = MOST_LP_ROWS) -> None:
-        self.job = job = Job(instance)
-        self.instance, self.order, self.scales, self._most_lp_rows = instance, job.order, job.scales, most_lp_rows
+        self.job = job = ScaledInstance(instance)
+        self.instance, self.program, self.scales, self._most_lp_rows = instance, job.program, job.scales, most_lp_rows
         self.bulk: Floats = (job.sizes + job.kerf).prod(axis=1, dtype=np.float64)
         self.is_two_stage_roll = job.stages == 2 and all(frame.is_roll for frame in job.frames)
         self.slack = lru_cache(maxsize=50_000)(self._slack)
@@ -48,7 +48,7 @@ class SheetProblem:
                 edges = 2 - (breadth == frame.breadth) - (length == frame.length)
                 cuts = (2 if frame.is_roll else 4) if frame.trimmed else edges
                 column = job.column(Pattern(index, ((part, turned, 0),)), cuts, length)
-                choice = (frame.stock in self.order.limits, column.cost, column)
+                choice = (frame.stock in self.program.limits, column.cost, column)
                 best[part] = min(choice, best.get(part, choice))
         return Pool.of([best[part][2] for part in range(len(job.demand))])
 
@@ -63,7 +63,7 @@ class SheetProblem:
         objective = self.job.instance.objective
         if objective == "material" and not self.is_two_stage_roll:
             return SHEET_IN_CUTS / self.typical_price, 1.0
-        return 1.0, 0.25 / self.typical_price if objective == "cuts" and self.order.ties else 0.0
+        return 1.0, 0.25 / self.typical_price if objective == "cuts" and self.program.ties else 0.0
 
     @property
     def tidying_rounds(self) -> int:
@@ -78,7 +78,7 @@ class SheetProblem:
 
     def simple_bounds(self) -> Cost:
         first, second = self.job.cost(bounds.least_stock_cost(self.job), bounds.least_cuts(self.job))
-        return first + self.order.setup * (not self.order.openings), second
+        return first + self.program.setup * (not self.program.openings), second
 
     def attainable(self, part: int, bound: int) -> int:
         is_stock_cost = self.job.instance.objective == ("material", "cuts")[part]
@@ -86,7 +86,7 @@ class SheetProblem:
 
     def whole_pool(self) -> Pool | None:
         pool = every_pattern(self.job, MOST_LISTED) if self.job.stages == 2 else None
-        return pool and pool.distinct().unsplittable(self.order.free_stocks, self.order.ties)
+        return pool and pool.distinct().unsplittable(self.program.free_stocks, self.program.ties)
 
     def pricer(self) -> tuple[Pricer, bool] | None:
         job, pricer = self.job, StepPricer(self.job)
@@ -116,8 +116,8 @@ class SheetProblem:
             return column
         return self.job.measured(Pattern(pattern.frame, tuple(kept))) if kept else None
 
-    def offer(self, visit: Visit) -> Offer:
-        return self._steps_offer(visit) if self.is_two_stage_roll else self._strategy.offer(visit)
+    def subproblem(self, state: SearchState) -> Subproblem:
+        return self._steps_subproblem(state) if self.is_two_stage_roll else self._strategy.subproblem(state)
 
     @cached_property
     def _strategy(self) -> "Strategy":
@@ -125,30 +125,30 @@ class SheetProblem:
 
         return Strategy(self.job, self.typical_price)
 
-    def _steps_offer(self, visit: Visit) -> Offer:
+    def _steps_subproblem(self, state: SearchState) -> Subproblem:
         from isingcut.sheets.steps import best_steps
 
-        job, random = self.job, visit.random
-        freed = visit.neighbours.free(visit, int(random.integers(*FREED_ON_A_ROLL)))
-        left, held = job.demand - self.order.missing(freed), Pool.of(list(freed.elements()))
+        job, random = self.job, state.random
+        freed = state.neighbours.free(state, int(random.integers(*FREED_ON_A_ROLL)))
+        left, held = job.demand - self.program.missing(freed), Pool.of(list(freed.elements()))
         if (
-            visit.prices is None or random.random() < 0.5
+            state.prices is None or random.random() < 0.5
         ):  # the other prices: each part's share of the step that it is in
             worth = np.zeros(len(left))
             worth[held.items] = np.repeat(held.costs[:, 0] / held.sizes, held.sizes)
             allowance = float(held.costs[:, 0].max())
         else:
-            worth, allowance = visit.prices.rows[: len(left)], float(visit.prices.reduced_costs(held).sum())
+            worth, allowance = state.prices.rows[: len(left)], float(state.prices.reduced_costs(held).sum())
         # Noise breaks the LP's many ties differently each time.
         noise = NOISE * worth[left > 0].mean()
         worth = worth + random.normal(0, noise, len(worth))
-        most, weights = max(1, visit.spins // len(job.frames)), np.array([1.0, 0.0])
+        most, weights = max(1, state.spins // len(job.frames)), np.array([1.0, 0.0])
         pools = [
             best_steps(job, frame, left, worth, weights, most, allowance + 3 * noise)
             for frame in range(len(job.frames))
         ]
         pool = Pool.joined(pools)
-        return Offer(freed, pool.take(np.argsort(pool.costs[:, 0] - pool.sums(worth), kind="stable")), ranked=True)
+        return Subproblem(freed, pool.take(np.argsort(pool.costs[:, 0] - pool.sums(worth), kind="stable")), ranked=True)
 
     def _slack(self, column: Column) -> float:
         """The share of the sheet that lies beyond its last step or beside its narrowest one, whichever is more."""
@@ -166,7 +166,7 @@ class SheetProblem:
         return max(frame.length * frame.breadth for frame in self.job.frames if not frame.is_roll)
 
     def tidied(self, solution: Solution) -> Solution:
-        return joined_steps(self.job, solution) if self.order.openings else solution
+        return joined_steps(self.job, solution) if self.program.openings else solution
 
     @property
     def is_surely_short(self) -> bool:
@@ -177,13 +177,13 @@ class SheetProblem:
 
     def about(self, column: Column) -> About:
         """`cells` has (part, turned, stage)."""
-        pattern, names, steps = cast(Pattern, column.layout), self.order.item_names, list[list[str]]()
+        pattern, names, steps = cast(Pattern, column.layout), self.program.item_names, list[list[str]]()
         for part, _, stage in pattern.cells:
             if stage == 0:
                 steps.append([])
             steps[-1].append(names[part])
         return {
-            "stock": self.order.stock_names[column.stock],
+            "stock": self.program.stock_names[column.stock],
             "first_cut": "xy"[self.job.frames[pattern.frame].axis],
             "parts": tuple(chain.from_iterable(steps)),
             "steps": tuple(map(tuple, steps)),
@@ -191,9 +191,11 @@ class SheetProblem:
         }
 
     def column_from(self, about: About) -> Column:
-        job, order = self.job, self.order
-        cells = tuple((order.item_index[name], int(bool(turned)), int(stage)) for name, turned, stage in about["cells"])
+        job, program = self.job, self.program
+        cells = tuple(
+            (program.item_index[name], int(bool(turned)), int(stage)) for name, turned, stage in about["cells"]
+        )
         if not cells or cells[0][2] or not all(0 <= cell[2] < job.stages for cell in cells):
             raise ValueError("a pattern's stages are out of range")
-        frames = [(order.stock_names[frame.stock], "xy"[frame.axis]) for frame in job.frames]
+        frames = [(program.stock_names[frame.stock], "xy"[frame.axis]) for frame in job.frames]
         return job.measured(Pattern(frames.index((about["stock"], about["first_cut"])), cells))

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from isingcut.errors import InputError, TooLargeError
 from isingcut.geometry.guillotine import Blank, Cell, saw
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import Scale
-from isingcut.jobs.exact import Limits, Reference, solve_exactly
 from isingcut.jobs.rectangles import Stock
-from isingcut.running import Clock
+from isingcut.runtime.errors import InputError, TooLargeError
+from isingcut.runtime.running import Clock
+from isingcut.search.cp_sat import Limits, Reference, solve_exactly
 from isingcut.sheets.instance import SheetInstance
 
 MOST_PAIRS = 100_000

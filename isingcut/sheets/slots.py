@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.errors import InputError
 from isingcut.jobs.plan import Plan
-from isingcut.origin import Origin
+from isingcut.patterns.columns import Column
+from isingcut.patterns.program import Solution
 from isingcut.qubo.encoding import Rows, Spin, Verdict
 from isingcut.qubo.terms import Breaks
-from isingcut.search.columns import Column
-from isingcut.search.order import Solution
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.origin import Origin
 from isingcut.sheets.assembly import layouts_of
-from isingcut.sheets.job import Job, Pattern
+from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 Grid = NDArray[np.bool_]
 FAULTS = ("each_part_once", "step_too_wide", "step_not_on_one_sheet", "sheet_too_tall", "stock_overdrawn")
@@ -31,14 +31,14 @@ class Piece(NamedTuple):
     place: Hashable
 
 
-def require_one_plain_stock(job: Job, formulation: str) -> None:
+def require_one_plain_stock(job: ScaledInstance, formulation: str) -> None:
     if len(job.instance.stock) > 1 or not job.frames:
         raise InputError(f"formulation {formulation} takes exactly one stock, with a count above 0: use patterns")
     if job.frames[0].trimmed:
         raise InputError(f"formulation {formulation} has no trim: use patterns, or take the trim off the stock's size")
 
 
-def pieces_of(job: Job) -> list[Piece]:
+def pieces_of(job: ScaledInstance) -> list[Piece]:
     """In the job's order, and upright wherever that fits: a direct model does not choose turns."""
     shapes = {shape[0]: shape for shape in sorted(job.shapes[0].tolist(), reverse=True)}
     return [
@@ -70,7 +70,7 @@ class Slots:
     A placed spin that names a sheet has its step fixed there. Otherwise stacked spins put the step on one.
     """
 
-    def __init__(self, job: Job, spins: Sequence[Spin]) -> None:
+    def __init__(self, job: ScaledInstance, spins: Sequence[Spin]) -> None:
         self._job, self.job, self._spins, self._frame = job, job.instance, list(spins), job.frames[0]
         self.labels = [spin.label for spin in spins]
         self._pieces = pieces_of(job)
@@ -101,13 +101,13 @@ class Slots:
         return steps, (self._stacked.read(row) | self._fixed) & steps.any(axis=1)
 
     def _faults(self, steps: Grid, sheets: Grid) -> tuple[NDArray[Any], ...]:
-        tallest, limit = (steps * self._heights).max(axis=1), self._job.order.limits.get(0, len(sheets))
+        tallest, limit = (steps * self._heights).max(axis=1), self._job.program.limits.get(0, len(sheets))
         too_wide, too_tall = steps @ self._widths > self._frame.breadth, sheets @ tallest > self._frame.length
         overdrawn = np.array([sheets.any(axis=1).sum() > limit])
         return steps.sum(axis=0) != 1, too_wide, sheets.sum(axis=0) != steps.any(axis=1), too_tall, overdrawn
 
     def judge(self, rows: Rows) -> Verdict:
-        steps, order = list(self._steps), self._job.order
+        steps, order = list(self._steps), self._job.program
         places: list[Sequence[Hashable]] = [
             [p.place for p in self._pieces],
             steps,

@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from isingcut.compiling import kernel
-from isingcut.search.columns import Column, Floats, Ints, Pool
-from isingcut.sheets.job import Job, Pattern
+from isingcut.patterns.columns import Column, Floats, Ints, Pool
+from isingcut.runtime.compiling import kernel
+from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 BOUND_CELLS, MOST_NODES, MOST_PARTS = 400, 1_500_000, 48
 SIZE, CUTS, FIRST = 0, 1, 2  # of a step: its number of parts, its cuts, then its shapes
 
 
-def best_steps(job: Job, index: int, left: Ints, worth: Floats, weights: Floats, most: int, allowance: float) -> Pool:
+def best_steps(
+    job: ScaledInstance, index: int, left: Ints, worth: Floats, weights: Floats, most: int, allowance: float
+) -> Pool:
     """Up to `most` steps whose cost exceeds the `worth` of their parts by the least, and by at most `allowance`."""
     frame, shapes = job.frames[index], job.shapes[index]
     shapes = shapes[left[shapes[:, 0]] > 0]

@@ -15,7 +15,7 @@ from isingcut.backends.replica.constrained import anneal_program
 from isingcut.backends.replica.packing import BinaryModel
 from isingcut.backends.replica.program import Program
 from isingcut.backends.replica.slack import settle_slack
-from isingcut.running import Clock
+from isingcut.runtime.running import Clock
 from tests.support import drawn_job
 
 sample_cqm = ReplicaAnnealer().sample_cqm

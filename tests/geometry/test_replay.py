@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 import isingcut
-from isingcut.errors import PlanError
+from isingcut.runtime.errors import PlanError
 from tests.support import job
 
 

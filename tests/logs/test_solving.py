@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import isingcut
 from isingcut import InputError
-from isingcut.errors import TooLargeError
 from isingcut.logs import pool, reference
+from isingcut.runtime.errors import TooLargeError
 from tests.support import example_of, fixed, ground_state
 
 FIGURES = {"yield": "yield", "value": "value", "demand": "least_demand_met"}

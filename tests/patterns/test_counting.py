@@ -12,7 +12,7 @@ from hypothesis import given, settings
 
 import isingcut
 from isingcut import Model, Term
-from isingcut.errors import ShortageError, TooLargeError
+from isingcut.runtime.errors import ShortageError, TooLargeError
 from tests.support import FIXTURES, bar_job, example_of, job, shop_jobs
 
 LENGTHS = [(2300, 31), (1700, 44), (1250, 28), (900, 57), (640, 35)]

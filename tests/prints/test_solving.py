@@ -12,11 +12,11 @@ from scipy.optimize import linprog
 
 import isingcut
 from isingcut import InputError, NoPlanError, ShortageError
-from isingcut.jobs.run import Run
 from isingcut.prints.ganging import Ganging
 from isingcut.prints.model import runs_model
 from isingcut.prints.runs import linear_runs, tableau_for
 from isingcut.prints.standing import checked_job
+from isingcut.search.run import Run
 from tests.support import fixed, ground_state, objective
 
 # Table 1 of Bonnevay, Aubertin and Gavin.

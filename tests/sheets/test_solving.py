@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import isingcut
-from isingcut.sheets.job import Job
 from isingcut.sheets.problem import SheetProblem
+from isingcut.sheets.scaled import ScaledInstance
 from tests.support import brute_force, drawn_job, job, objective, shop_jobs, small_jobs
 
 FIXED = {"time_limit": None, "seed": 0, "max_rounds": 4}
@@ -193,14 +193,14 @@ def test_the_solvers_count_of_cuts_is_the_saws(instance):
     from isingcut.sheets.levels import level_solutions
     from isingcut.sheets.packer.repack import Repacker
 
-    whole = Job(instance.replace(objective="cuts"))
+    whole = ScaledInstance(instance.replace(objective="cuts"))
     start = next(level_solutions(whole, "nfdh"))
-    packer = Repacker(whole, start, np.zeros(0, np.int64), whole.order.limits, seed=0)
+    packer = Repacker(whole, start, np.zeros(0, np.int64), whole.program.limits, seed=0)
     packer.polish(1e-3, np.inf, 200, np.zeros(1, np.uint8))
     seen = packer.seen()
     for column in [*start, *map(seen.column, range(min(30, len(seen))))]:
         (layout,) = layouts_of(whole, {column: 1})
-        assert len(layout.cuts) == column.cost[0] + whole.order.openings.get(column.stock, (0,))[0]
+        assert len(layout.cuts) == column.cost[0] + whole.program.openings.get(column.stock, (0,))[0]
 
 
 def test_unknown_names_are_named():

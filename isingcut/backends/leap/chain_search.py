@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import minorminer
 
-from isingcut.errors import BackendError
+from isingcut.runtime.errors import BackendError
 
 Edges = Sequence[Sequence[int]]
 IN_PROCESS_COUPLINGS = 1000

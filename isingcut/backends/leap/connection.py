@@ -11,8 +11,8 @@ import dimod
 from dwave.cloud import exceptions as cloud
 from dwave.cloud.api import exceptions as api
 
-from isingcut.errors import BackendError, IsingcutError
-from isingcut.running import POLL_SECONDS, Clock
+from isingcut.runtime.errors import BackendError, IsingcutError
+from isingcut.runtime.running import POLL_SECONDS, Clock
 
 KEYWORDS = ("solver", "profile", "config_file")
 _TOKEN_FIELD = re.compile(r"""(token['"]?\s*[:=]\s*['"]?)[^'",\s})]+""", re.IGNORECASE)

@@ -18,8 +18,8 @@ from dwave.embedding import EmbeddedStructure, is_valid_embedding
 from minorminer import busclique
 
 from isingcut.backends.leap.chain_search import find_chains
-from isingcut.errors import InputError, NoPlanError, require_known
-from isingcut.files import read_bytes, write_atomically
+from isingcut.runtime.errors import InputError, NoPlanError, require_known
+from isingcut.runtime.files import read_bytes, write_atomically
 
 FORMAT, VERSION = "isingcut-embedding", 1
 TOPOLOGIES = {"pegasus": 16, "zephyr": 12}

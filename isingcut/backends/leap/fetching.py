@@ -9,8 +9,8 @@ from dwave.cloud import Client
 from isingcut.backends.leap.connection import connect, explained, outcome
 from isingcut.backends.leap.embedding import unembed
 from isingcut.backends.leap.hybrid import in_order
-from isingcut.errors import NoPlanError
-from isingcut.running import Clock
+from isingcut.runtime.errors import NoPlanError
+from isingcut.runtime.running import Clock
 
 
 def fetch_samples(entry: Mapping[str, Any], labels: Sequence[str], options: Mapping[str, Any]) -> dimod.SampleSet:

@@ -10,7 +10,7 @@ from dwave.system import LeapHybridCQMSampler, LeapHybridSampler
 
 from isingcut.backends.base import Request
 from isingcut.backends.leap import remote
-from isingcut.errors import InputError
+from isingcut.runtime.errors import InputError
 
 MICROSECONDS = 1e6
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from isingcut.errors import InputError
-from isingcut.files import write_atomically
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.files import write_atomically
 
 FORMAT, VERSION = "isingcut-problem", 1
 FOLDER_VARIABLE = "ISINGCUT_JOURNAL"

@@ -17,8 +17,8 @@ from isingcut.backends.base import Request
 from isingcut.backends.leap import remote
 from isingcut.backends.leap.connection import explained
 from isingcut.backends.leap.embedding import Chip, Placement, place, read_chains, unembed
-from isingcut.errors import InputError, positive_number, whole_number
-from isingcut.files import as_path, require_writable
+from isingcut.runtime.errors import InputError, positive_number, whole_number
+from isingcut.runtime.files import as_path, require_writable
 
 SOLVER_KEYWORDS = ("annealing_time", "anneal_schedule", "programming_thermalization", "readout_thermalization")
 MICROSECONDS = 1e6

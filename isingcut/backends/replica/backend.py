@@ -9,7 +9,7 @@ from isingcut.backends.base import Backend, Request
 from isingcut.backends.replica.blocks import Reads
 from isingcut.backends.replica.packing import BinaryModel
 from isingcut.backends.replica.unconstrained import KEYWORDS, anneal, initial_rows
-from isingcut.errors import InputError
+from isingcut.runtime.errors import InputError
 
 
 def _reads(backend: Backend, request: Request) -> Reads:

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from isingcut.errors import InputError, whole_number
-from isingcut.running import Clock, run_in_threads
+from isingcut.runtime.errors import InputError, whole_number
+from isingcut.runtime.running import Clock, run_in_threads
 
 T = TypeVar("T")
 MAX_SWEEPS = 10**8

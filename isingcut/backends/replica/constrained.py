@@ -11,7 +11,7 @@ from isingcut.backends.replica.blocks import Reads, checked_sweeps
 from isingcut.backends.replica.counters import PackedProgram
 from isingcut.backends.replica.lanes import REPLICAS
 from isingcut.backends.replica.program import Program, presolved, read_program
-from isingcut.errors import InputError
+from isingcut.runtime.errors import InputError
 
 WIDEST_BOUND = 2.0**52  # dimod's stand-in for no bound is twice this
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isingcut.backends.replica.lanes import any_lane, larger, load, smaller, store, truncated, where, widened
-from isingcut.compiling import bare_kernel, inlined
+from isingcut.runtime.compiling import bare_kernel, inlined
 
 Array = NDArray[Any]
 TABLE_BITS = 12

@@ -24,7 +24,7 @@ from isingcut.backends.replica.simd import (
     negate_lanes,
     under_ceilings,
 )
-from isingcut.compiling import bare_kernel, inlined
+from isingcut.runtime.compiling import bare_kernel, inlined
 
 Array = NDArray[Any]
 

@@ -9,8 +9,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from isingcut.backends.replica.kernels import anneal_dense, anneal_sparse
 from isingcut.backends.replica.simd import LANES
-from isingcut.compiling import kernel
-from isingcut.errors import InputError
+from isingcut.runtime.compiling import kernel
+from isingcut.runtime.errors import InputError
 
 Array = NDArray[Any]
 # The share of pairs coupled above which the dense kernel is faster. Flips are rare in a conflict graph, so there the

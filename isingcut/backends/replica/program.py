@@ -7,8 +7,8 @@ import dimod
 import numpy as np
 from numpy.typing import NDArray
 
-from isingcut.compiling import kernel
-from isingcut.errors import InputError
+from isingcut.runtime.compiling import kernel
+from isingcut.runtime.errors import InputError
 
 Array = NDArray[Any]
 # Half of what dimod forgives, so that a state which we take for feasible is so for dimod too.

@@ -8,9 +8,9 @@ import dimod
 
 from isingcut.backends.replica.blocks import Reads
 from isingcut.backends.replica.unconstrained import KEYWORDS, SCHEDULE_TYPES, anneal, initial_rows
-from isingcut.compiling import compiling_is_free
-from isingcut.errors import require_known, whole_number
-from isingcut.running import Clock, chosen_seed, thread_count
+from isingcut.runtime.compiling import compiling_is_free
+from isingcut.runtime.errors import require_known, whole_number
+from isingcut.runtime.running import Clock, chosen_seed, thread_count
 
 DEFAULT_READS = 64
 RUN_KEYWORDS = ("num_reads", "seed", "num_threads", "time_limit")

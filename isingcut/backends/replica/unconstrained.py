@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from isingcut.backends.replica.blocks import Reads, checked_sweeps
 from isingcut.backends.replica.packing import BinaryModel, PackedModel
-from isingcut.errors import InputError, finite_number, require_known
+from isingcut.runtime.errors import InputError, finite_number, require_known
 
 Array = NDArray[Any]
 KEYWORDS = (

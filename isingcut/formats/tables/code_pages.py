@@ -8,8 +8,8 @@ import re
 import unicodedata
 from itertools import islice
 
-from isingcut.errors import InputError
 from isingcut.formats.tables.headings import heading
+from isingcut.runtime.errors import InputError
 
 CYRILLIC = "абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґў"
 # The languages of the titles that are read, and Cyrillic, come first. The others are tried if none of those fits.

@@ -12,10 +12,10 @@ from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
-from isingcut.errors import InputError
-from isingcut.files import MAX_BYTES, decode, marked_encoding
 from isingcut.formats.tables.code_pages import code_page
 from isingcut.formats.tables.quantities import Cell
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.files import MAX_BYTES, decode, marked_encoding
 
 SEPARATORS = ";\t,|"
 MOST_CELLS, LONGEST_LINE = 5_000_000, 100_000

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from isingcut.errors import InputError
 from isingcut.formats.tables import quantities
 from isingcut.formats.tables.quantities import Length
 from isingcut.geometry.lengths import MILLIMETRES, UNITS, exact
+from isingcut.runtime.errors import InputError
 
 # A bare number beyond this, in a job whose units are not millimetres, was most likely meant in millimetres.
 LARGEST_PLAUSIBLE_MM = {"--kerf": 15, "--trim": 100}

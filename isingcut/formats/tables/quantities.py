@@ -7,8 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from isingcut.errors import InputError
 from isingcut.geometry.lengths import MILLIMETRES, UNITS
+from isingcut.runtime.errors import InputError
 
 LONGEST = 60
 

@@ -8,13 +8,13 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
-from isingcut.errors import InputError, require_known, unknown
 from isingcut.formats.tables import quantities
 from isingcut.formats.tables.grids import Grid, grids
 from isingcut.formats.tables.headings import TITLES, Heading, folded, heading
 from isingcut.formats.tables.quantities import Cell, Length
 from isingcut.geometry.lengths import UNITS, plain
-from isingcut.validation import MAX_PART_TYPES
+from isingcut.jobs.fields import MAX_PART_TYPES
+from isingcut.runtime.errors import InputError, require_known, unknown
 
 T = TypeVar("T")
 HEADER_WITHIN, MOST_ROWS = 200, 100_000

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel
-from isingcut.randomness import below, uniform
-from isingcut.search.columns import Floats, Ints
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.runtime.compiling import bare_kernel
+from isingcut.runtime.randomness import below, uniform
 from isingcut.sheets.counting import OPEN
-from isingcut.sheets.packer import table as t
-from isingcut.sheets.packer.table import Table
+from isingcut.sheets.packer import trees as t
+from isingcut.sheets.packer.trees import Forest
 
 BLINK = 0.03  # the chance of passing over a place that fits
 LOOSE, TOUCHED = range(2)  # of `Hand.counts`
@@ -28,7 +28,7 @@ class Goal(NamedTuple):
     ruin: float  # parts taken off in a move, on average
 
 
-class Hand(NamedTuple):
+class Move(NamedTuple):
     """The parts that are off the table, and what is needed to undo a move."""
 
     random: np.ndarray
@@ -52,111 +52,113 @@ def copy_sheet(cells: Ints, sheets: Ints, to_cells: Ints, to_sheets: Ints, sheet
 
 
 @bare_kernel
-def touch(table: Table, hand: Hand, sheet: int) -> None:
-    if not hand.is_touched[sheet]:
-        hand.is_touched[sheet] = 1
-        hand.touched[hand.counts[TOUCHED]] = sheet
-        hand.counts[TOUCHED] += 1
-        copy_sheet(table.cells, table.sheets, hand.saved_cells, hand.saved_sheets, sheet)
+def touch(forest: Forest, move: Move, sheet: int) -> None:
+    if not move.is_touched[sheet]:
+        move.is_touched[sheet] = 1
+        move.touched[move.counts[TOUCHED]] = sheet
+        move.counts[TOUCHED] += 1
+        copy_sheet(forest.cells, forest.sheets, move.saved_cells, move.saved_sheets, sheet)
 
 
 @bare_kernel
-def take_off(table: Table, hand: Hand, sheet: int, first: int, count: int) -> None:
-    touch(table, hand, sheet)
+def take_off(forest: Forest, move: Move, sheet: int, first: int, count: int) -> None:
+    touch(forest, move, sheet)
     for index in range(first, first + count):
-        hand.loose[hand.counts[LOOSE]] = table.cells[sheet, index, t.PIECE]
-        hand.counts[LOOSE] += 1
-    t.remove(table, sheet, first, count)
+        move.loose[move.counts[LOOSE]] = forest.cells[sheet, index, t.PIECE]
+        move.counts[LOOSE] += 1
+    t.remove(forest, sheet, first, count)
 
 
 @bare_kernel
-def ruin(table: Table, hand: Hand, goal: Goal) -> None:
-    sheets = len(table.sheets)
-    wanted = hand.counts[LOOSE] + 2 + below(hand.random, int(2 * goal.ruin) - 3)
+def ruin(forest: Forest, move: Move, goal: Goal) -> None:
+    sheets = len(forest.sheets)
+    wanted = move.counts[LOOSE] + 2 + below(move.random, int(2 * goal.ruin) - 3)
     for _ in range(8 * sheets):
-        sheet = below(hand.random, sheets)
-        size = table.sheets[sheet, t.SIZE]
+        sheet = below(move.random, sheets)
+        size = forest.sheets[sheet, t.SIZE]
         if size == 0:
             continue
-        first, style = below(hand.random, size), uniform(hand.random)
+        first, style = below(move.random, size), uniform(move.random)
         if style < 0.45:  # a step, or some smaller block
-            stage = 0 if style < 0.3 else below(hand.random, min(3, table.stages - 1))
-            first, count = t.block_around(table, sheet, first, stage)
-            take_off(table, hand, sheet, first, count)
+            stage = 0 if style < 0.3 else below(move.random, min(3, forest.stages - 1))
+            first, count = t.block_around(forest, sheet, first, stage)
+            take_off(forest, move, sheet, first, count)
         elif style < 0.6 and size <= 2 * goal.ruin:
-            take_off(table, hand, sheet, 0, size)
+            take_off(forest, move, sheet, 0, size)
         else:
-            take_off(table, hand, sheet, first, 1 + below(hand.random, min(3, size - first)))
-        if hand.counts[LOOSE] >= wanted:
+            take_off(forest, move, sheet, first, 1 + below(move.random, min(3, size - first)))
+        if move.counts[LOOSE] >= wanted:
             break
-    for sheet in hand.touched[: hand.counts[TOUCHED]]:
-        t.survey(table, sheet)
+    for sheet in move.touched[: move.counts[TOUCHED]]:
+        t.survey(forest, sheet)
 
 
 @bare_kernel
-def _sort_loose(table: Table, hand: Hand, urgency: Floats) -> None:
-    style, noise = below(hand.random, 5), uniform(hand.random)
-    for index in range(hand.counts[LOOSE]):
-        piece = hand.loose[index]
-        shape = table.shapes[0, piece, 0]
-        key = table.areas[piece] if style < 2 else urgency[piece] if style == 2 else float(shape[style - 3])
-        key *= 1 - noise * uniform(hand.random)
-        while index and hand.keys[index - 1] < key:
-            hand.loose[index], hand.keys[index] = hand.loose[index - 1], hand.keys[index - 1]
+def _sort_loose(forest: Forest, move: Move, urgency: Floats) -> None:
+    style, noise = below(move.random, 5), uniform(move.random)
+    for index in range(move.counts[LOOSE]):
+        piece = move.loose[index]
+        shape = forest.shapes[0, piece, 0]
+        key = forest.areas[piece] if style < 2 else urgency[piece] if style == 2 else float(shape[style - 3])
+        key *= 1 - noise * uniform(move.random)
+        while index and move.keys[index - 1] < key:
+            move.loose[index], move.keys[index] = move.loose[index - 1], move.keys[index - 1]
             index -= 1
-        hand.loose[index], hand.keys[index] = piece, key
+        move.loose[index], move.keys[index] = piece, key
 
 
 @bare_kernel
-def _best_row(table: Table, hand: Hand, goal: Goal, piece: int, longest: int) -> tuple[float, int, int, int]:
+def _best_row(forest: Forest, move: Move, goal: Goal, piece: int, longest: int) -> tuple[float, int, int, int]:
     best = (np.inf, -1, -1, 0)
-    for sheet in range(len(table.sheets)):
+    for sheet in range(len(forest.sheets)):
         if (
-            not 0 < table.sheets[sheet, t.SIZE] < table.cells.shape[1]
-            or table.spare[sheet] < table.areas[piece] * 0.999
+            not 0 < forest.sheets[sheet, t.SIZE] < forest.cells.shape[1]
+            or forest.spare[sheet] < forest.areas[piece] * 0.999
         ):
             continue
-        frame, rows = table.sheets[sheet, t.FRAME], table.rows[sheet]
-        on_roll = table.frames[frame, t.LENGTH] == OPEN
+        frame, rows = forest.sheets[sheet, t.FRAME], forest.rows[sheet]
+        on_roll = forest.frames[frame, t.LENGTH] == OPEN
         for turned in range(2):
-            length, breadth = table.shapes[frame, piece, turned, 0], table.shapes[frame, piece, turned, 1]
+            length, breadth = forest.shapes[frame, piece, turned, 0], forest.shapes[frame, piece, turned, 1]
             if length == OPEN:
                 continue
-            for row in range(int(on_roll), table.sheets[sheet, t.NUM_ROWS]):
+            for row in range(int(on_roll), forest.sheets[sheet, t.NUM_ROWS]):
                 level = rows[row, t.LEVEL]
                 along, across = (breadth, length) if level % 2 else (length, breadth)
                 if along > rows[row, t.FREE] or across > rows[row, t.ROOM]:
                     continue
                 if level > 1 and rows[rows[row, t.PARENT], t.CELLS] == 1:  # the same place as two stages up
                     continue
-                score = goal.spoilage * t.spoilage(table, sheet, row, along, across, longest)
+                score = goal.spoilage * t.spoilage(forest, sheet, row, along, across, longest)
                 if goal.cut:
-                    score += goal.cut * t.added_cuts(table, sheet, row, along, across)
+                    score += goal.cut * t.added_cuts(forest, sheet, row, along, across)
                 if on_roll and level < 3:
                     overhang = (
                         across - rows[row, t.WIDEST] if level == 1 else along + rows[row, t.SUM] - rows[row, t.EXTENT]
                     )
-                    score += goal.stock * table.prices[frame] * max(0, overhang)
-                if score < best[0] and uniform(hand.random) > BLINK:
+                    score += goal.stock * forest.prices[frame] * max(0, overhang)
+                if score < best[0] and uniform(move.random) > BLINK:
                     best = (score, sheet, row, turned)
     return best
 
 
 @bare_kernel
-def _best_frame(table: Table, hand: Hand, goal: Goal, piece: int, money: float, longest: int) -> tuple[float, int, int]:
+def _best_frame(
+    forest: Forest, move: Move, goal: Goal, piece: int, money: float, longest: int
+) -> tuple[float, int, int]:
     """A new sheet for the piece. The choice is noisy, since what else the sheet will take is not yet known."""
     best, luckiest = (np.inf, -1, 0), np.inf
-    for frame in range(len(table.frames)):
-        limits = table.frames[frame]
+    for frame in range(len(forest.frames)):
+        limits = forest.frames[frame]
         for turned in range(2):
-            length, breadth = table.shapes[frame, piece, turned, 0], table.shapes[frame, piece, turned, 1]
-            cost = table.prices[frame] * (length if limits[t.LENGTH] == OPEN else 1)
-            if length == OPEN or hand.room[limits[t.STOCK]] <= 0 or cost > money:
+            length, breadth = forest.shapes[frame, piece, turned, 0], forest.shapes[frame, piece, turned, 1]
+            cost = forest.prices[frame] * (length if limits[t.LENGTH] == OPEN else 1)
+            if length == OPEN or move.room[limits[t.STOCK]] <= 0 or cost > money:
                 continue
             cuts = 2 + 2 * limits[t.TRIMMED] - (length == limits[t.LENGTH]) - (breadth == limits[t.BREADTH])
             spoilt = 2.0 * min(limits[t.LENGTH], longest) * float(limits[t.BREADTH]) ** 2 * length
             score = goal.stock * cost + goal.cut * cuts + goal.spoilage * spoilt
-            luck = (score + 1e-9) * (0.05 + uniform(hand.random))
+            luck = (score + 1e-9) * (0.05 + uniform(move.random))
             if luck < luckiest:
                 best, luckiest = (score, frame, turned), luck
     return best
@@ -164,54 +166,54 @@ def _best_frame(table: Table, hand: Hand, goal: Goal, piece: int, money: float, 
 
 @bare_kernel
 def recreate(
-    table: Table, hand: Hand, goal: Goal, urgency: Floats, tolerated: float, stocks: Ints, longest: int
+    forest: Forest, move: Move, goal: Goal, urgency: Floats, tolerated: float, stocks: Ints, longest: int
 ) -> bool:
     """Put the loose parts back. Gives up, with False, once those that stay loose are more urgent than `tolerated`."""
     money = goal.budget
     for stock in range(len(stocks)):
-        hand.room[stock] = stocks[stock]
-    for sheet in range(len(table.sheets)):
-        if table.sheets[sheet, t.SIZE]:
-            hand.room[table.frames[table.sheets[sheet, t.FRAME], t.STOCK]] -= 1
-            money -= t.price(table, sheet)
-    _sort_loose(table, hand, urgency)
+        move.room[stock] = stocks[stock]
+    for sheet in range(len(forest.sheets)):
+        if forest.sheets[sheet, t.SIZE]:
+            move.room[forest.frames[forest.sheets[sheet, t.FRAME], t.STOCK]] -= 1
+            money -= t.price(forest, sheet)
+    _sort_loose(forest, move, urgency)
     stay = 0
-    for index in range(hand.counts[LOOSE]):
-        piece = hand.loose[index]
-        score, sheet, row, turned = _best_row(table, hand, goal, piece, longest)
-        fresh, frame, fresh_turned = _best_frame(table, hand, goal, piece, money, longest)
+    for index in range(move.counts[LOOSE]):
+        piece = move.loose[index]
+        score, sheet, row, turned = _best_row(forest, move, goal, piece, longest)
+        fresh, frame, fresh_turned = _best_frame(forest, move, goal, piece, money, longest)
         empty = 0
-        while fresh < score and empty < len(table.sheets) and table.sheets[empty, t.SIZE]:
+        while fresh < score and empty < len(forest.sheets) and forest.sheets[empty, t.SIZE]:
             empty += 1
-        if fresh < score and empty < len(table.sheets):
+        if fresh < score and empty < len(forest.sheets):
             sheet = empty
-            touch(table, hand, sheet)
-            table.sheets[sheet, t.FRAME] = frame
-            t.insert(table, sheet, 0, 0, piece, fresh_turned)
-            table.sheets[sheet, t.TAKEN] = table.cells[sheet, 0, t.LENGTH]
-            hand.room[table.frames[frame, t.STOCK]] -= 1
-            money -= t.price(table, sheet)
+            touch(forest, move, sheet)
+            forest.sheets[sheet, t.FRAME] = frame
+            t.insert(forest, sheet, 0, 0, piece, fresh_turned)
+            forest.sheets[sheet, t.TAKEN] = forest.cells[sheet, 0, t.LENGTH]
+            move.room[forest.frames[frame, t.STOCK]] -= 1
+            money -= t.price(forest, sheet)
         elif sheet >= 0:
-            touch(table, hand, sheet)
-            t.insert(table, sheet, table.rows[sheet, row, t.END], table.rows[sheet, row, t.LEVEL], piece, turned)
+            touch(forest, move, sheet)
+            t.insert(forest, sheet, forest.rows[sheet, row, t.END], forest.rows[sheet, row, t.LEVEL], piece, turned)
         else:
-            hand.loose[stay] = piece
+            move.loose[stay] = piece
             stay += 1
             tolerated -= urgency[piece]
             if tolerated < 0:
                 return False
             continue
-        t.survey(table, sheet)
-    hand.counts[LOOSE] = stay
+        t.survey(forest, sheet)
+    move.counts[LOOSE] = stay
     return True
 
 
 @bare_kernel
-def settle(table: Table, hand: Hand, keep: bool) -> None:
+def settle(forest: Forest, move: Move, keep: bool) -> None:
     """End the move, keeping or undoing it."""
-    for sheet in hand.touched[: hand.counts[TOUCHED]]:
-        hand.is_touched[sheet] = 0
+    for sheet in move.touched[: move.counts[TOUCHED]]:
+        move.is_touched[sheet] = 0
         if not keep:
-            copy_sheet(hand.saved_cells, hand.saved_sheets, table.cells, table.sheets, sheet)
-            t.survey(table, sheet)
-    hand.counts[TOUCHED] = 0
+            copy_sheet(move.saved_cells, move.saved_sheets, forest.cells, forest.sheets, sheet)
+            t.survey(forest, sheet)
+    move.counts[TOUCHED] = 0

@@ -6,16 +6,16 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from isingcut.compiling import bare_kernel, inlined
-from isingcut.randomness import State, below, random_state, uniform
-from isingcut.search.columns import Column, Floats, Ints, Pool
-from isingcut.search.master import TOLERANCE, Priced, Prices
-from isingcut.search.order import Solution
+from isingcut.patterns.columns import Column, Floats, Ints, Pool
+from isingcut.patterns.master import TOLERANCE, Priced, Prices
+from isingcut.patterns.program import Solution
+from isingcut.runtime.compiling import bare_kernel, inlined
+from isingcut.runtime.randomness import State, below, random_state, uniform
 from isingcut.sheets.counting import OPEN
-from isingcut.sheets.job import Job, Pattern
-from isingcut.sheets.packer import table as t
+from isingcut.sheets.packer import trees as t
 from isingcut.sheets.packer.moves import BLINK, copy_sheet
-from isingcut.sheets.packer.table import Table
+from isingcut.sheets.packer.trees import Forest
+from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 WALKS, MOVES_A_WALK, ORDERS = 32, 40, 24
 TEMPERATURE = 0.004  # as a share of a sheet's worth
@@ -36,114 +36,114 @@ class Market(NamedTuple):
 
 
 @inlined
-def _reduced_cost(table: Table, market: Market) -> float:
-    cost = market.money * t.price(table, WORKING) + market.cut * table.sheets[WORKING, t.CUTS]
-    for index in range(table.sheets[WORKING, t.SIZE]):
-        cost -= market.profits[table.cells[WORKING, index, t.PIECE]]
-    return float(cost + market.charges[table.sheets[WORKING, t.FRAME]])
+def _reduced_cost(forest: Forest, market: Market) -> float:
+    cost = market.money * t.price(forest, WORKING) + market.cut * forest.sheets[WORKING, t.CUTS]
+    for index in range(forest.sheets[WORKING, t.SIZE]):
+        cost -= market.profits[forest.cells[WORKING, index, t.PIECE]]
+    return float(cost + market.charges[forest.sheets[WORKING, t.FRAME]])
 
 
 @inlined
-def _count(table: Table, market: Market, change: int) -> None:
-    for index in range(table.sheets[WORKING, t.SIZE]):
-        market.left[table.cells[WORKING, index, t.PIECE]] += change
+def _count(forest: Forest, market: Market, change: int) -> None:
+    for index in range(forest.sheets[WORKING, t.SIZE]):
+        market.left[forest.cells[WORKING, index, t.PIECE]] += change
 
 
 @inlined
-def _clip(table: Table, market: Market) -> None:
+def _clip(forest: Forest, market: Market) -> None:
     """Take off the parts that are not wanted any more."""
-    for index in range(table.sheets[WORKING, t.SIZE] - 1, -1, -1):
-        if market.left[table.cells[WORKING, index, t.PIECE]] > 0:
-            market.left[table.cells[WORKING, index, t.PIECE]] -= 1
+    for index in range(forest.sheets[WORKING, t.SIZE] - 1, -1, -1):
+        if market.left[forest.cells[WORKING, index, t.PIECE]] > 0:
+            market.left[forest.cells[WORKING, index, t.PIECE]] -= 1
         else:
-            t.remove(table, WORKING, index, 1)
-    _count(table, market, 1)
-    t.recount(table, WORKING)
+            t.remove(forest, WORKING, index, 1)
+    _count(forest, market, 1)
+    t.recount(forest, WORKING)
 
 
 @bare_kernel
-def _ruin(table: Table, random: State) -> None:
+def _ruin(forest: Forest, random: State) -> None:
     for _ in range(1 + below(random, 3)):
-        if table.sheets[WORKING, t.SIZE]:
-            cell = below(random, table.sheets[WORKING, t.SIZE])
-            first, count = t.block_around(table, WORKING, cell, below(random, min(3, table.stages)))
-            t.remove(table, WORKING, first, count)
+        if forest.sheets[WORKING, t.SIZE]:
+            cell = below(random, forest.sheets[WORKING, t.SIZE])
+            first, count = t.block_around(forest, WORKING, cell, below(random, min(3, forest.stages)))
+            t.remove(forest, WORKING, first, count)
 
 
 @bare_kernel
-def _place(table: Table, random: State, part: int, longest: int) -> bool:
-    frame, rows = table.sheets[WORKING, t.FRAME], table.rows[WORKING]
+def _place(forest: Forest, random: State, part: int, longest: int) -> bool:
+    frame, rows = forest.sheets[WORKING, t.FRAME], forest.rows[WORKING]
     least, best_row, best_turn = np.inf, -1, 0
     for turned in range(2):
-        length, breadth = table.shapes[frame, part, turned, 0], table.shapes[frame, part, turned, 1]
+        length, breadth = forest.shapes[frame, part, turned, 0], forest.shapes[frame, part, turned, 1]
         if length == OPEN:
             continue
-        if table.sheets[WORKING, t.SIZE] == 0:
+        if forest.sheets[WORKING, t.SIZE] == 0:
             if best_row < 0 or uniform(random) < 0.5:
                 best_row, best_turn = 0, turned
             continue
         luck = 1 + uniform(random)
         # A roll's pattern is one step, so it takes no new block at the first stage.
-        for row in range(int(table.frames[frame, t.LENGTH] == OPEN), table.sheets[WORKING, t.NUM_ROWS]):
+        for row in range(int(forest.frames[frame, t.LENGTH] == OPEN), forest.sheets[WORKING, t.NUM_ROWS]):
             along, across = (breadth, length) if rows[row, t.LEVEL] % 2 else (length, breadth)
             if along <= rows[row, t.FREE] and across <= rows[row, t.ROOM]:
                 if rows[row, t.LEVEL] > 1 and rows[rows[row, t.PARENT], t.CELLS] == 1:  # as two stages up
                     continue
-                score = luck * t.spoilage(table, WORKING, row, along, across, longest)
+                score = luck * t.spoilage(forest, WORKING, row, along, across, longest)
                 if score < least and uniform(random) > BLINK:
                     least, best_row, best_turn = score, row, turned
     if best_row < 0:
         return False
-    is_empty = table.sheets[WORKING, t.SIZE] == 0
+    is_empty = forest.sheets[WORKING, t.SIZE] == 0
     at, stage = (0, 0) if is_empty else (rows[best_row, t.END], rows[best_row, t.LEVEL])
-    t.insert(table, WORKING, at, stage, part, best_turn)
-    t.survey(table, WORKING)
+    t.insert(forest, WORKING, at, stage, part, best_turn)
+    t.survey(forest, WORKING)
     return True
 
 
 @bare_kernel
-def _recreate(table: Table, market: Market, random: State, longest: int) -> None:
-    t.survey(table, WORKING)
-    _count(table, market, -1)
+def _recreate(forest: Forest, market: Market, random: State, longest: int) -> None:
+    t.survey(forest, WORKING)
+    _count(forest, market, -1)
     order = market.orders[below(random, len(market.orders))]
     for step in range(-1, len(order)):
         part = order[below(random, len(order))] if step < 0 else order[step]  # one at random, for variety
-        while market.left[part] > 0 and table.areas[part] * 0.999 <= table.spare[WORKING]:
-            if table.sheets[WORKING, t.SIZE] == table.cells.shape[1] or not _place(table, random, part, longest):
+        while market.left[part] > 0 and forest.areas[part] * 0.999 <= forest.spare[WORKING]:
+            if forest.sheets[WORKING, t.SIZE] == forest.cells.shape[1] or not _place(forest, random, part, longest):
                 break
             market.left[part] -= 1
             if uniform(random) < 0.15:
                 break
-    _count(table, market, 1)
-    t.recount(table, WORKING)
+    _count(forest, market, 1)
+    t.recount(forest, WORKING)
 
 
 @inlined
-def _copy(table: Table, source: int, target: int) -> None:
-    copy_sheet(table.cells[source:], table.sheets[source:], table.cells[target:], table.sheets[target:], 0)
+def _copy(forest: Forest, source: int, target: int) -> None:
+    copy_sheet(forest.cells[source:], forest.sheets[source:], forest.cells[target:], forest.sheets[target:], 0)
 
 
 @bare_kernel
-def _walks(table: Table, market: Market, random: State, moves: int, heat: float, longest: int, costs: Floats) -> None:
+def _walks(forest: Forest, market: Market, random: State, moves: int, heat: float, longest: int, costs: Floats) -> None:
     """Improve each of the table's patterns. It ends as the best that its walk met, other than where it began."""
     for walk in range(len(costs)):
-        _copy(table, 2 + walk, WORKING)
-        _clip(table, market)
-        current = _reduced_cost(table, market)
-        start = current if table.sheets[WORKING, t.SIZE] == table.sheets[2 + walk, t.SIZE] else np.inf
+        _copy(forest, 2 + walk, WORKING)
+        _clip(forest, market)
+        current = _reduced_cost(forest, market)
+        start = current if forest.sheets[WORKING, t.SIZE] == forest.sheets[2 + walk, t.SIZE] else np.inf
         costs[walk] = np.inf
         for _ in range(moves):
-            _copy(table, WORKING, SAVED)
-            _ruin(table, random)
-            _recreate(table, market, random, longest)
-            cost = _reduced_cost(table, market)
-            if cost < costs[walk] and cost != start and table.sheets[WORKING, t.SIZE]:
+            _copy(forest, WORKING, SAVED)
+            _ruin(forest, random)
+            _recreate(forest, market, random, longest)
+            cost = _reduced_cost(forest, market)
+            if cost < costs[walk] and cost != start and forest.sheets[WORKING, t.SIZE]:
                 costs[walk] = cost
-                _copy(table, WORKING, 2 + walk)
+                _copy(forest, WORKING, 2 + walk)
             if cost <= current - heat * np.log(1 - uniform(random)):
                 current = cost
             else:
-                _copy(table, SAVED, WORKING)
+                _copy(forest, SAVED, WORKING)
 
 
 class SheetPricer:
@@ -151,11 +151,11 @@ class SheetPricer:
 
     num_links = 0
 
-    def __init__(self, job: Job, seed: int = 0) -> None:
+    def __init__(self, job: ScaledInstance, seed: int = 0) -> None:
         self.job, self._random, self._state = job, np.random.default_rng(seed), random_state(seed)
         frames = np.array([(f.length, f.breadth, f.trimmed, f.stock) for f in job.frames], np.int64)
         prices = np.array([frame.price for frame in job.frames], np.float64)
-        self._table = t.new_table(job.stages, frames, prices, job.shape_table, 2 + WALKS, MOST_CELLS)
+        self._forest = t.new_forest(job.stages, frames, prices, job.shape_table, 2 + WALKS, MOST_CELLS)
         lengths = job.shape_table[..., 0]
         self._longest = max([2 * int(lengths[lengths != OPEN].max()), *(f.length for f in job.frames if not f.is_roll)])
         self._met, self._pool = list[Column](), Pool.of([])
@@ -171,7 +171,7 @@ class SheetPricer:
 
     def price(self, prices: Prices, left: Ints, for_bound: bool) -> Priced:
         """Duals swing widely while the LP has few columns, so walks first follow duals drawn towards the areas."""
-        areas = self._table.areas * (left > 0)
+        areas = self._forest.areas * (left > 0)
         by_area = areas * (prices.rows @ left) / (areas @ left or 1)
         for pull in SMOOTHING if left.any() else ():
             found = self._near_best(replace(prices, rows=(1 - pull) * prices.rows + pull * by_area), left)
@@ -184,10 +184,10 @@ class SheetPricer:
 
     def _near_best(self, prices: Prices, left: Ints) -> list[Column]:
         """Patterns of low reduced cost, negative or not, and others with each call."""
-        job, table, wanted = self.job, self._table, np.flatnonzero(left > 0)
+        job, forest, wanted = self.job, self._forest, np.flatnonzero(left > 0)
         worth = self._begin(prices, left)
         # A part that the LP has no use for still fills a gap, and may be needed once copies are whole.
-        areas = table.areas / table.areas[wanted].max()
+        areas = forest.areas / forest.areas[wanted].max()
         profits = prices.rows + 1e-4 * worth * areas
         powers = self._random.uniform(0, 1, (ORDERS, 1))
         noise = self._random.normal(0, 1, (ORDERS, len(wanted))) * self._random.uniform(0.02, 0.4, (ORDERS, 1))
@@ -196,34 +196,34 @@ class SheetPricer:
             profits,
             left.copy(),
             wanted[np.argsort(-keys, axis=1, kind="stable")],
-            -prices.stocks[table.frames[:, t.STOCK]],
+            -prices.stocks[forest.frames[:, t.STOCK]],
             float(prices.weights @ job.stock_weights),
             float(prices.weights @ job.cut_weights),
         )
         costs = np.zeros(WALKS)
-        _walks(table, market, self._state, MOVES_A_WALK, TEMPERATURE * worth, self._longest, costs)
+        _walks(forest, market, self._state, MOVES_A_WALK, TEMPERATURE * worth, self._longest, costs)
         found = [self._column(2 + walk) for walk in np.flatnonzero(np.isfinite(costs)).tolist()]
         return list({(column.stock, column.items): column for column in found}.values())
 
     def _begin(self, prices: Prices, left: Ints) -> float:
         """Lay good patterns on the table, and leave some sheets empty. Returns what a good pattern is worth."""
-        job, table = self.job, self._table
+        job, forest = self.job, self._forest
         if fresh := self._met[len(self._pool) :]:
             self._pool = replace(Pool.joined([self._pool, Pool.of(fresh)]), column=self._met.__getitem__)
         reduced = replace(prices, rows=prices.rows * (left > 0)).reduced_costs(self._pool)
         good = np.argsort(reduced, kind="stable")[: np.count_nonzero(left) + WALKS]
         good = self._random.permutation(good)[: WALKS * 3 // 4]
-        table.sheets[2:, t.FRAME] = self._random.integers(len(job.frames), size=WALKS)
-        table.sheets[2:, t.SIZE] = 0
+        forest.sheets[2:, t.FRAME] = self._random.integers(len(job.frames), size=WALKS)
+        forest.sheets[2:, t.SIZE] = 0
         for sheet, index in enumerate(good.tolist(), 2):
             pattern = cast(Pattern, self._met[index].layout)
             cells = np.array(pattern.cells)
-            table.cells[sheet, : len(cells), :2] = table.shapes[pattern.frame, cells[:, 0], cells[:, 1]]
-            table.cells[sheet, : len(cells), 2:] = cells[:, (2, 0, 1)]
-            table.sheets[sheet, :2] = pattern.frame, len(cells)
+            forest.cells[sheet, : len(cells), :2] = forest.shapes[pattern.frame, cells[:, 0], cells[:, 1]]
+            forest.cells[sheet, : len(cells), 2:] = cells[:, (2, 0, 1)]
+            forest.sheets[sheet, :2] = pattern.frame, len(cells)
         return float(max((self._pool.costs[good] @ prices.weights).max(initial=0), prices.rows.max())) or 1.0
 
     def _column(self, sheet: int) -> Column:
-        frame, size, _, cuts, taken = self._table.sheets[sheet].tolist()
-        cells = self._table.cells[sheet, :size, (t.PIECE, t.TURNED, t.STAGE)].T.tolist()
+        frame, size, _, cuts, taken = self._forest.sheets[sheet].tolist()
+        cells = self._forest.cells[sheet, :size, (t.PIECE, t.TURNED, t.STAGE)].T.tolist()
         return self.job.column(Pattern(frame, tuple(map(tuple, cells))), cuts, taken)

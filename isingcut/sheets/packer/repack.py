@@ -5,13 +5,13 @@ from typing import cast
 
 import numpy as np
 
-from isingcut.search.columns import Column, Ints, Pool
-from isingcut.search.order import Solution
+from isingcut.patterns.columns import Column, Ints, Pool
+from isingcut.patterns.program import Solution
 from isingcut.sheets.counting import OPEN
-from isingcut.sheets.job import Job, Pattern
-from isingcut.sheets.packer import table as t
-from isingcut.sheets.packer.moves import LOOSE, Goal, Hand
+from isingcut.sheets.packer import trees as t
+from isingcut.sheets.packer.moves import LOOSE, Goal, Move
 from isingcut.sheets.packer.walk import Record, walk
+from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 SEEN_SLOTS, SEEN_CELLS = 4096, 16
 IMPATIENCE = 0.001  # the share of its area by which a loose part's urgency grows with each move
@@ -20,7 +20,7 @@ IMPATIENCE = 0.001  # the share of its area by which a loose part's urgency grow
 class Repacker:
     """Holds the freed sheets and the `loose` parts, as numbered pieces. `room` is the limited stock that it may use."""
 
-    def __init__(self, job: Job, freed: Solution, loose: Ints, room: dict[int, int], seed: int) -> None:
+    def __init__(self, job: ScaledInstance, freed: Solution, loose: Ints, room: dict[int, int], seed: int) -> None:
         self.job = job
         patterns = [cast(Pattern, column.layout) for column in freed.elements()]
         self.parts = np.array([cell[0] for pattern in patterns for cell in pattern.cells] + loose.tolist(), np.int64)
@@ -28,24 +28,24 @@ class Repacker:
         frames = np.array([(f.length, f.breadth, f.trimmed, f.stock) for f in job.frames], np.int64)
         prices = np.array([frame.price for frame in job.frames], np.float64)
         sheets = min(size, len(patterns) + max(3, len(patterns) // 2) + len(loose))
-        self.table = table = t.new_table(
+        self.forest = forest = t.new_forest(
             job.stages, frames, prices, job.shape_table[:, self.parts].copy(), sheets, size
         )
         first = 0
         for sheet, pattern in enumerate(patterns):
             cells, pieces = np.array(pattern.cells), np.arange(first, first + len(pattern.cells))
-            shapes = table.shapes[pattern.frame, pieces, cells[:, 1]]
-            table.cells[sheet, : len(cells)] = np.column_stack([shapes, cells[:, 2], pieces, cells[:, 1]])
-            table.sheets[sheet, :2] = pattern.frame, len(cells)
+            shapes = forest.shapes[pattern.frame, pieces, cells[:, 1]]
+            forest.cells[sheet, : len(cells)] = np.column_stack([shapes, cells[:, 2], pieces, cells[:, 1]])
+            forest.sheets[sheet, :2] = pattern.frame, len(cells)
             first += len(cells)
         self.stocks = np.array([room.get(stock, size) for stock in range(len(job.instance.stock))], np.int64)
 
         def like_table() -> tuple[Ints, Ints]:
-            return np.empty_like(table.cells), np.zeros_like(table.sheets)
+            return np.empty_like(forest.cells), np.zeros_like(forest.sheets)
 
         counts, off_table = np.array([len(loose), 0]), np.roll(np.arange(size), -first)
         marks = (np.zeros_like(self.stocks), np.zeros(sheets, np.int64), np.zeros(sheets, np.int64))
-        self.hand = Hand(
+        self.move = Move(
             random.integers(0, 2**64, 1, np.uint64), counts, off_table, np.zeros(size), *marks, *like_table()
         )
         weights = np.array([job.stock_weights, job.cut_weights], np.float64).T.copy()
@@ -54,22 +54,22 @@ class Repacker:
         self.record = Record(
             weights, np.full(4, np.inf), *like_table(), keys, *seen, np.zeros((SEEN_SLOTS, 5), np.int64)
         )
-        lengths = table.shapes[..., 0]
-        self.urgency = table.areas.copy()
+        lengths = forest.shapes[..., 0]
+        self.urgency = forest.areas.copy()
         self.longest = max([2 * int(lengths[lengths != OPEN].max()), *(f.length for f in job.frames if not f.is_roll)])
         self.sheet_area = max(float(min(frame.length, self.longest)) * frame.breadth for frame in job.frames)
         self.sheet_price = max(1.0, *(f.price * (self.longest / 2 if f.is_roll else 1.0) for f in job.frames))
 
     def _walk(self, goal: Goal, moves: int, stop: np.ndarray) -> None:
-        state = (self.table, self.hand, self.record, goal, self.stocks, self.urgency, np.empty_like(self.hand.loose))
+        state = (self.forest, self.move, self.record, goal, self.stocks, self.urgency, np.empty_like(self.move.loose))
         walk(*state, moves, self.longest, IMPATIENCE, stop)
 
     def squeeze(self, budget: float, moves: int, stop: np.ndarray) -> bool:
         """Try to place every part on stock that costs at most `budget`. Energies are in units of area."""
-        area, part = self.sheet_area, float(self.table.areas.mean())
+        area, part = self.sheet_area, float(self.forest.areas.mean())
         goal = Goal(area / self.sheet_price, 0.0, 0.3 * part, 0.1 / area, budget, 0.002 * part, 0.002 * part, ruin=5.0)
         self._walk(goal, moves, stop)
-        return not self.hand.counts[LOOSE]
+        return not self.move.counts[LOOSE]
 
     def polish(self, stock_in_cuts: float, budget: float, moves: int, stop: np.ndarray) -> None:
         """Lower the cuts, where one unit of stock cost is worth `stock_in_cuts`. Energies are in cuts."""
@@ -87,7 +87,7 @@ class Repacker:
         return Counter(self._column(cells[sheet], sheets[sheet]) for sheet in np.flatnonzero(sheets[:, t.SIZE]))
 
     def current(self) -> Solution:
-        return self._solution(self.table.cells, self.table.sheets)
+        return self._solution(self.forest.cells, self.forest.sheets)
 
     def best(self) -> Solution:
         """By the job's objective, of all that the table has held."""
@@ -103,7 +103,7 @@ class Repacker:
             own = sheets[:, t.FRAME] == index
             costs[own] = self.job.costs(self.job.frames[index], sheets[own, t.CUTS], sheets[own, t.TAKEN])
         starts = np.concatenate([[0], np.cumsum(sheets[:, t.SIZE])])
-        stocks = self.table.frames[sheets[:, t.FRAME], t.STOCK]
+        stocks = self.forest.frames[sheets[:, t.FRAME], t.STOCK]
         return Pool(
             starts, self.parts[pieces], stocks, costs, lambda index: self._column(cells[slots[index]], sheets[index])
         )

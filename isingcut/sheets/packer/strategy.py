@@ -7,13 +7,13 @@ from typing import cast
 
 import numpy as np
 
-from isingcut.search.columns import Column, Ints, Pool
+from isingcut.patterns.columns import Column, Ints, Pool
+from isingcut.patterns.program import Solution
 from isingcut.search.loop import LANES
-from isingcut.search.order import Solution
-from isingcut.search.problem import Offer, Visit
-from isingcut.sheets.job import Job, Pattern
+from isingcut.search.problem import SearchState, Subproblem
 from isingcut.sheets.levels import level_solutions
 from isingcut.sheets.packer.repack import Repacker
+from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 METHOD = "ruin and recreate"
 NO_PIECES = np.zeros(0, np.int64)
@@ -32,8 +32,8 @@ class _Squeeze:
 
 
 class Strategy:
-    def __init__(self, job: Job, typical_price: float) -> None:
-        self.job, self.order = job, job.order
+    def __init__(self, job: ScaledInstance, typical_price: float) -> None:
+        self.job, self.program = job, job.program
         self._squeezes: dict[int, _Squeeze] = {}
         self._failures = Counter[int]()
         self._seen: dict[tuple[int, int], Pool] = {}
@@ -46,109 +46,109 @@ class Strategy:
         )
         self._squeezing_pays = self._on_sheets and self._stock_in_cuts * typical_price > 1
 
-    def offer(self, visit: Visit) -> Offer:
-        missing = self.order.missing(visit.solution)
+    def subproblem(self, state: SearchState) -> Subproblem:
+        missing = self.program.missing(state.solution)
         if missing.any():
-            return self._squeeze(visit, missing)
+            return self._squeeze(state, missing)
         # Squeezing has every round for as long as it succeeds, and a third of them after that.
-        is_due = self._failures[visit.lane] < 3 or visit.round % 3 == 0
-        if self._squeezing_pays and is_due and not visit.first_is_least:
-            return self._squeeze(visit, missing)
+        is_due = self._failures[state.lane] < 3 or state.round % 3 == 0
+        if self._squeezing_pays and is_due and not state.first_is_least:
+            return self._squeeze(state, missing)
         if (
             (self.job.demand > 1).any()
             and self._on_sheets
-            and visit.random.random() < (0.5 if self.order.setup else 0.2)
+            and state.random.random() < (0.5 if self.program.setup else 0.2)
         ):
-            return self._fold(visit)
-        if visit.round % RECOMBINE_EVERY == 1:
+            return self._fold(state)
+        if state.round % RECOMBINE_EVERY == 1:
             # Only earlier rounds, in a fixed order, so that the other lane's speed cannot matter.
-            rounds = range(visit.round - REMEMBERED_ROUNDS + 1, visit.round)
+            rounds = range(state.round - REMEMBERED_ROUNDS + 1, state.round)
             if pools := [pool for key in product(rounds, range(LANES)) if (pool := self._seen.get(key))]:
-                return self._recombine(visit, pools)
-        return self._polish(visit)
+                return self._recombine(state, pools)
+        return self._polish(state)
 
     def _price(self, solution: Solution) -> float:
         frames = self.job.frames
         return float(sum(frames[cast(Pattern, column.layout).frame].price * n for column, n in solution.items()))
 
-    def _packer(self, visit: Visit, freed: Solution, loose: Ints = NO_PIECES) -> Repacker | None:
+    def _packer(self, state: SearchState, freed: Solution, loose: Ints = NO_PIECES) -> Repacker | None:
         if sum(len(column.items) * count for column, count in freed.items()) > MOST_PIECES:
             return None
-        return self._repacker(freed, visit.solution - freed, visit, loose)
+        return self._repacker(freed, state.solution - freed, state, loose)
 
-    def _polished(self, packer: Repacker, freed: Solution, visit: Visit) -> Solution:
+    def _polished(self, packer: Repacker, freed: Solution, state: SearchState) -> Solution:
         keeps_stock = self.job.instance.objective == "material" and self._on_sheets
         moves = min(POLISH_MOVES_A_PIECE * len(packer.parts), 3 * SQUEEZE_MOVES) * 3 // max(3, self.job.stages)
-        if visit.settled and (self.job.demand == 1).all():  # only the offcut can still grow, and it does so early
+        if state.settled and (self.job.demand == 1).all():  # only the offcut can still grow, and it does so early
             moves //= 3
-        packer.polish(self._stock_in_cuts, self._price(freed) if keeps_stock else math.inf, moves, visit.clock.flag)
+        packer.polish(self._stock_in_cuts, self._price(freed) if keeps_stock else math.inf, moves, state.clock.flag)
         return packer.best()
 
-    def _polish(self, visit: Visit) -> Offer:
-        largest = max(len(column.items) for column in visit.solution)
+    def _polish(self, state: SearchState) -> Subproblem:
+        largest = max(len(column.items) for column in state.solution)
         least, most = POLISHED_PIECES
-        freed = visit.neighbours.free(visit, int(visit.random.integers(least, max(most, 3 * largest))))
-        packer = self._packer(visit, freed)
+        freed = state.neighbours.free(state, int(state.random.integers(least, max(most, 3 * largest))))
+        packer = self._packer(state, freed)
         if packer is None:
-            return Offer(freed)
-        answer = self._polished(packer, freed, visit)
+            return Subproblem(freed)
+        answer = self._polished(packer, freed, state)
         if answer.total() > 2:
-            self._seen[visit.round, visit.lane] = Pool.joined([Pool.of([*freed, *answer]), packer.seen()])
-            self._seen.pop((visit.round - REMEMBERED_ROUNDS, visit.lane), None)
-        return Offer(freed, answer=answer, method=METHOD)
+            self._seen[state.round, state.lane] = Pool.joined([Pool.of([*freed, *answer]), packer.seen()])
+            self._seen.pop((state.round - REMEMBERED_ROUNDS, state.lane), None)
+        return Subproblem(freed, answer=answer, method=METHOD)
 
-    def _recombine(self, visit: Visit, pools: list[Pool]) -> Offer:
+    def _recombine(self, state: SearchState, pools: list[Pool]) -> Subproblem:
         """The sheets of many walks may fit together better than those of any one."""
-        freed = visit.neighbours.free(visit, int(visit.random.integers(*RECOMBINED_PIECES)))
-        left = self.order.demand - self.order.missing(freed)
-        return Offer(freed, Pool.joined([pool.take(pool.fitting(left)) for pool in pools]).distinct())
+        freed = state.neighbours.free(state, int(state.random.integers(*RECOMBINED_PIECES)))
+        left = self.program.demand - self.program.missing(freed)
+        return Subproblem(freed, Pool.joined([pool.take(pool.fitting(left)) for pool in pools]).distinct())
 
-    def _attempt(self, visit: Visit, missing: Ints) -> _Squeeze | None:
+    def _attempt(self, state: SearchState, missing: Ints) -> _Squeeze | None:
         """The lane's attempt so far, if it still applies, or else a new one."""
-        attempt, whole = self._squeezes.get(visit.lane), self.order.demand.sum() <= MOST_SQUEEZED
+        attempt, whole = self._squeezes.get(state.lane), self.program.demand.sum() <= MOST_SQUEEZED
         if attempt and not missing.any() and attempt.rounds < SQUEEZES_BEFORE_RESTART:
             # An attempt on the whole solution outlives the polishing of it.
-            if whole and attempt.budget == _less_than(self._price(visit.solution)):
-                attempt.freed = visit.solution
-            if attempt.freed <= visit.solution:
+            if whole and attempt.budget == _less_than(self._price(state.solution)):
+                attempt.freed = state.solution
+            if attempt.freed <= state.solution:
                 return attempt
-        freed = visit.solution if whole or not visit.solution else visit.neighbours.free(visit, MOST_SQUEEZED // 2)
+        freed = state.solution if whole or not state.solution else state.neighbours.free(state, MOST_SQUEEZED // 2)
         loose = np.repeat(np.arange(len(missing)), np.minimum(missing, MOST_SQUEEZED))[:MOST_SQUEEZED]
-        packer = self._packer(visit, freed, loose)
+        packer = self._packer(state, freed, loose)
         budget = math.inf if missing.any() else _less_than(self._price(freed))
         return None if packer is None else _Squeeze(packer, freed, budget)
 
-    def _squeeze(self, visit: Visit, missing: Ints) -> Offer:
-        attempt, lacking = self._attempt(visit, missing), bool(missing.any())
-        self._failures[visit.lane] += 1
+    def _squeeze(self, state: SearchState, missing: Ints) -> Subproblem:
+        attempt, lacking = self._attempt(state, missing), bool(missing.any())
+        self._failures[state.lane] += 1
         if attempt is None:
-            return Offer(Counter())
+            return Subproblem(Counter())
         attempt.rounds += 1
-        self._squeezes[visit.lane] = attempt
+        self._squeezes[state.lane] = attempt
         packer, freed = attempt.packer, attempt.freed
-        if not packer.squeeze(attempt.budget, SQUEEZE_MOVES * (3 if lacking else 1), visit.clock.flag):
-            return Offer(freed, answer=packer.best() if lacking else None, method=METHOD)
-        del self._squeezes[visit.lane], self._failures[visit.lane]
-        answer = self._finished(packer, packer.current(), visit.solution - freed, visit)
-        return Offer(freed, answer=answer, method=METHOD)
+        if not packer.squeeze(attempt.budget, SQUEEZE_MOVES * (3 if lacking else 1), state.clock.flag):
+            return Subproblem(freed, answer=packer.best() if lacking else None, method=METHOD)
+        del self._squeezes[state.lane], self._failures[state.lane]
+        answer = self._finished(packer, packer.current(), state.solution - freed, state)
+        return Subproblem(freed, answer=answer, method=METHOD)
 
-    def _finished(self, packer: Repacker, placed: Solution, kept: Solution, visit: Visit) -> Solution:
+    def _finished(self, packer: Repacker, placed: Solution, kept: Solution, state: SearchState) -> Solution:
         """Squeeze for as long as that comes easily, and then polish."""
         while self._squeezing_pays and (price := self._price(placed)):
-            if not packer.squeeze(_less_than(price), SQUEEZE_MOVES // 8, visit.clock.flag):
+            if not packer.squeeze(_less_than(price), SQUEEZE_MOVES // 8, state.clock.flag):
                 break
             placed = packer.current()
-        return self._polished(self._repacker(placed, kept, visit), placed, visit)
+        return self._polished(self._repacker(placed, kept, state), placed, state)
 
-    def _repacker(self, freed: Solution, kept: Solution, visit: Visit, loose: Ints = NO_PIECES) -> Repacker:
-        return Repacker(self.job, freed, loose, self.order.room(kept), int(visit.random.integers(2**31)))
+    def _repacker(self, freed: Solution, kept: Solution, state: SearchState, loose: Ints = NO_PIECES) -> Repacker:
+        return Repacker(self.job, freed, loose, self.program.room(kept), int(state.random.integers(2**31)))
 
-    def _fold(self, visit: Visit) -> Offer:
+    def _fold(self, state: SearchState) -> Subproblem:
         """Pack a fraction of a few layouts' parts and repeat it, which may leave fewer distinct layouts."""
-        random, columns = visit.random, list(visit.solution)
+        random, columns = state.random, list(state.solution)
         chosen = random.permutation(len(columns))[: int(random.integers(2, 6))]
-        freed = Counter({columns[index]: visit.solution[columns[index]] for index in chosen.tolist()})
-        parts, sheets = self.order.demand - self.order.missing(freed), freed.total()
+        freed = Counter({columns[index]: state.solution[columns[index]] for index in chosen.tolist()})
+        parts, sheets = self.program.demand - self.program.missing(freed), freed.total()
         common = int(np.gcd.reduce(parts))
         runs = [
             math.gcd(common, sheets),
@@ -157,20 +157,20 @@ class Strategy:
             int(random.choice(parts[parts > 0])),
         ]
         run = int(random.choice([run for run in runs if 1 < run <= sheets] or [1]))
-        answer, kept = Counter[Column](), visit.solution - freed
+        answer, kept = Counter[Column](), state.solution - freed
         for wanted, times in ((parts // run, run), (parts % run, 1)):
             if not wanted.any():
                 continue
             if wanted.sum() > MOST_SQUEEZED:
-                return Offer(freed)
+                return Subproblem(freed)
             start = min(
-                (found - kept for found in level_solutions(self.job, "bfdh", kept, wanted)), key=self.order.cost
+                (found - kept for found in level_solutions(self.job, "bfdh", kept, wanted)), key=self.program.cost
             )
-            if (self.order.demand - self.order.missing(start) != wanted).any():
-                return Offer(freed)
-            packed = self._finished(self._repacker(start, kept, visit), start, kept, visit)
+            if (self.program.demand - self.program.missing(start) != wanted).any():
+                return Subproblem(freed)
+            packed = self._finished(self._repacker(start, kept, state), start, kept, state)
             answer.update({column: count * times for column, count in packed.items()})
-        return Offer(freed, answer=answer, method=METHOD)
+        return Subproblem(freed, answer=answer, method=METHOD)
 
 
 def _less_than(price: float) -> float:

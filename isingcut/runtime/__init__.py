@@ -1,0 +1,1 @@
+"""What every layer needs: errors, the clock and threads, progress, memory, atomic files and the kernel cache."""

@@ -1,0 +1,142 @@
+"""`solve` on the shared search: one search for each material, taking turns, and one plan from them all."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, cast
+
+import dimod
+
+from isingcut.geometry.layout import Layout
+from isingcut.geometry.lengths import plain, to_decimal
+from isingcut.jobs.instance import Instance
+from isingcut.jobs.plan import Plan
+from isingcut.patterns.problem import CuttingProblem, MakeProblem, problems_by_material
+from isingcut.patterns.program import Solution
+from isingcut.patterns.shortage import require_stock_for_each_part, shortage
+from isingcut.runtime.origin import Origin
+from isingcut.search import selectors
+from isingcut.search.incumbent import Best, Incumbent
+from isingcut.search.loop import Search, Settings
+from isingcut.search.neighbourhood import Task
+from isingcut.search.run import Run
+
+SEARCH_METHODS = ("anneal", "greedy", "cpsat")
+ROUNDS_WHEN_SHORT = 6
+Found = tuple[CuttingProblem, Best, Sequence[int]]  # with the bounds
+
+
+def _plan(instance: Instance, make: MakeProblem, found: Sequence[Found], origin: Origin) -> Plan:
+    if any(best.score.left_out for _, best, _ in found):
+        raise shortage(instance, make, [(problem, best.solution) for problem, best, _ in found])
+    layouts: list[Layout] = []
+    totals, first_is_least = [Fraction(0), Fraction(0)], True
+    for problem, best, bound in found:
+        layouts += problem.layouts(best.solution)
+        first_is_least &= best.score.first <= bound[0]
+        ties = (1, problem.program.ties)
+        totals = [t + n * scale.unit * on for t, n, scale, on in zip(totals, bound, problem.scales, ties, strict=True)]
+    # The second bounds hold for each material at its own least first cost, so they add up only when all have that.
+    has_tie_bound = first_is_least and any(problem.program.ties for problem, _, _ in found)
+    origin = replace(origin, method=" and ".join(sorted({best.method for _, best, _ in found})))
+    return Plan(
+        instance, tuple(layouts), origin, to_decimal(totals[0]), to_decimal(totals[1]) if has_tie_bound else None
+    )
+
+
+def solve_by_rule(
+    instance: Instance, make: MakeProblem, name: str, rule: Callable[[Any], Iterable[Solution]], run: Run | None = None
+) -> Plan:
+    """The best of the solutions that a rule gives for each share. `run` is for a rule that uses its seed or clock."""
+    require_stock_for_each_part(instance, make)
+    found = []
+    for problem in problems_by_material(instance, make):
+        incumbent = Incumbent(problem)
+        for solution in rule(problem):
+            incumbent.propose(solution, name)
+        found.append((problem, incumbent.best, problem.simple_bounds()))
+    return _plan(instance, make, found, run.origin(name) if run else Origin(name))
+
+
+def _store(bqm: dimod.BinaryQuadraticModel, task: Task, path: Path) -> None:
+    from isingcut.patterns.stored import neighbourhood_model
+
+    neighbourhood_model(bqm, task, cast(CuttingProblem, task.problem)).save(path)
+
+
+def _settings(run: Run) -> Settings:
+    if run.method == "anneal":
+        selector, credit = selectors.annealing(run.backend, run.parameters, run.clock, _store), run.backend.method
+    elif run.method == "greedy":
+        selector, credit = selectors.greedy, "greedy selection"
+    else:
+        selector, credit = selectors.cp_sat(run.clock), "CP-SAT selection"
+    spins, margin = run.max_spins or run.backend.neighbourhood_spins, run.backend.neighbourhood_margin
+    return Settings(selector, credit, spins, margin, run.seed, run.threads, run.max_rounds)
+
+
+class _Searches:
+    def __init__(self, instance: Instance, make: MakeProblem, run: Run) -> None:
+        self.instance, self.make, self.run = instance, make, run
+        self.problems, self.searches, settings = problems_by_material(instance, make), [], _settings(run)
+        for problem in self.problems:
+            own = replace(settings, time_share=problem.instance.num_parts / instance.num_parts)
+            if problem.program.limits and problem.is_surely_short:  # the search then only decides what is left over
+                own = replace(own, max_rounds=min(own.max_rounds, ROUNDS_WHEN_SHORT))
+            self.searches.append(Search(problem, own, run.clock))
+            self.searches[-1].start(quick=True)
+
+    def work(self) -> None:
+        """The search that has had the least of its share goes next."""
+        waiting: dict[int, Iterator[None]] = {index: search.steps() for index, search in enumerate(self.searches)}
+        spent, clock = dict.fromkeys(waiting, 0.0), self.run.clock
+        while waiting and not clock.is_up():
+            index, started = min(waiting, key=spent.__getitem__), clock.elapsed
+            if next(waiting[index], "done") == "done":
+                del waiting[index]
+            spent[index] += (clock.elapsed - started) / self.searches[index].settings.time_share
+
+    def plan(self) -> Plan:
+        found = []
+        for problem, search in zip(self.problems, self.searches, strict=True):
+            # Bounds first: the search may still be running, and they only rise as its solutions fall.
+            bounds, best = list(search.bounds), search.incumbent.best
+            found.append((problem, best._replace(solution=problem.tidied(best.solution)), bounds))
+        improvements = sum((Counter(dict(search.incumbent.improvements)) for search in self.searches), Counter[str]())
+        rounds = sum(search.rounds for search in self.searches)
+        return _plan(
+            self.instance, self.make, found, self.run.origin("", improvements=dict(improvements), rounds=rounds)
+        )
+
+    def standing(self) -> tuple[tuple[float, int, int], ...] | None:
+        objectives = tuple(search.incumbent.best.score.objective for search in self.searches)
+        return None if any(objective[0] for objective in objectives) else objectives
+
+    def describe(self) -> str:
+        if (objectives := self.standing()) is None:
+            return "not all parts are placed yet"
+        proven = ""
+        for goal, name in enumerate(self.instance._goal_names):
+            units = [problem.scales[goal].unit for problem in self.problems]
+            value = sum(costs[goal] * unit for (_, *costs), unit in zip(objectives, units, strict=True))
+            bound = sum(search.bounds[goal] * unit for search, unit in zip(self.searches, units, strict=True))
+            gap = float(1 - bound / value) if value else 0
+            line = f"{proven}{name} {plain(to_decimal(value))}, bound {plain(to_decimal(bound))}, gap {gap:.1%}"
+            if gap:
+                break
+            proven = f"{name} proven least; "
+        return line
+
+
+def _parts_laid_out(search: Search) -> int:
+    """A repeated sheet is laid out once, but each step of a roll has a place of its own."""
+    rolls = search.incumbent.program.openings
+    return sum(len(one.items) * (n if one.stock in rolls else 1) for one, n in search.incumbent.current.items())
+
+
+def solve_by_search(instance: Instance, make: MakeProblem, run: Run) -> Plan:
+    require_stock_for_each_part(instance, make)
+    solver = _Searches(instance, make, run)
+    return run.watch(solver, sum(map(_parts_laid_out, solver.searches)))

@@ -1,0 +1,84 @@
+"""One call of `solve`: its settings, and the watch that keeps the best plan whatever stops it."""
+
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+from isingcut.backends import Backend, choose
+from isingcut.jobs.plan import Plan
+from isingcut.runtime.errors import BackendError, NoPlanError
+from isingcut.runtime.origin import Origin
+from isingcut.runtime.progress import Progress
+from isingcut.runtime.running import Clock, run_in_threads, thread_count
+
+SECONDS_TO_CHECK_A_PART = 60e-6
+
+
+class Anytime(Protocol):
+    """A solver that another thread may ask for its best plan while it works."""
+
+    def work(self) -> None: ...
+
+    def plan(self) -> Plan: ...
+
+    def standing(self) -> Hashable | None:
+        """Changes when the plan improves. None while there is no plan."""
+
+    def describe(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Run:
+    method: str
+    clock: Clock
+    seed: int
+    threads: int
+    max_rounds: float
+    max_spins: int | None
+    backend: Backend
+    parameters: Mapping[str, Any]
+    progress: bool | None = False
+    on_plan: Callable[[Plan], None] | None = None
+
+    @classmethod
+    def fixed(cls, rounds: float) -> "Run":
+        """A set amount of work, which always comes out the same: how `build` fills a pool."""
+        return cls("", Clock(), 0, thread_count(None), rounds, None, choose("replica"), {})
+
+    def origin(self, method: str, **details: Any) -> Origin:
+        backend = self.backend.name if self.method == "anneal" else None
+        return Origin(method, None, backend, self.seed, self.clock.stopped, self.backend.usage() | details)
+
+    def watch(self, solver: Anytime, parts_placed: int = 0) -> Plan:
+        """Let the solver work until it is done, the time is up, or Ctrl-C comes."""
+        clock, reported = self.clock, None
+
+        def report() -> None:
+            nonlocal reported
+            if self.on_plan and (standing := solver.standing()) not in (None, reported):
+                reported = standing
+                self.on_plan(solver.plan())
+
+        with Progress(clock, solver.describe, self.progress) as line:
+
+            def tick() -> None:
+                line.tick()
+                report()
+
+            clock.on_tick = tick
+            try:
+                report()
+                # Laying out and checking the plan takes time too.
+                clock.limit -= min(clock.limit / 2, parts_placed * SECONDS_TO_CHECK_A_PART)
+                run_in_threads([solver.work], clock, 1)
+            except KeyboardInterrupt:
+                clock.stop("interrupt")
+            except BackendError as failure:
+                with suppress(NoPlanError):
+                    plan = solver.plan()
+                    failure.plan = replace(plan, origin=replace(plan.origin, stopped="failure"))
+                raise
+        plan = solver.plan()
+        report()
+        return plan
