@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from isingcut.runtime import seam as _seam
+
 if TYPE_CHECKING:
     from isingcut.api import build, fetch, reference, solve
     from isingcut.backends.replica import ReplicaAnnealer
@@ -50,6 +52,11 @@ _HOMES = {
     "qubo.result": ("Result",),
     "qubo.terms": ("Term",),
 }
+
+_seam.kinds = lambda: import_module("isingcut.kinds")
+_seam.outputs = lambda: import_module("isingcut.formats.outputs")
+_seam.plan_json = lambda: import_module("isingcut.formats.plan_json")
+_seam.model_files = lambda: import_module("isingcut.formats.model_files")
 
 
 def __getattr__(name: str) -> Any:

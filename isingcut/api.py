@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
-from isingcut.kinds import Entry, entry_of
+from isingcut.kinds import Kind, kind_named
 from isingcut.runtime.errors import InputError, missing_extra, positive_number, require_known, whole_number
 from isingcut.runtime.memory import cap_gb
 from isingcut.runtime.origin import Origin
@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from isingcut.search.cp_sat import Reference
 
 
-def _entry(instance: object) -> Entry:
+def _kind_of(instance: object) -> Kind:
     if not isinstance(instance, Instance):
         raise InputError(f"an Instance is needed, not {type(instance).__name__}: isingcut.load reads one from a file")
-    return entry_of(instance.kind)
+    return kind_named(instance.kind)
 
 
 def build(
@@ -50,8 +50,9 @@ def build(
     2
     """
     require_known("keyword", unknown, ("vartype", "weights", "max_spins", "prune", "margin", "max_memory_gb"))
-    entry = _entry(instance)
-    require_known(f"formulation for {instance.kind}:", [formulation], entry.FORMULATIONS)
+    kind = _kind_of(instance)
+    require_known(f"formulation for {instance.kind}:", [formulation], kind.FORMULATIONS)
+    from isingcut.patterns.problem import Options
     from isingcut.qubo.model import Model
 
     options: dict[str, Any] = {}
@@ -63,7 +64,7 @@ def build(
         options["margin"] = positive_number("margin", margin)
     if options and formulation != "patterns":
         raise InputError(f"{next(iter(options))} is for formulation patterns, not {formulation}")
-    source = entry.formulate(instance, formulation, options | {"max_memory_gb": cap_gb(max_memory_gb)})
+    source = kind.formulate(instance, formulation, Options(**options, max_memory_gb=cap_gb(max_memory_gb)))
     return Model(source, source.terms).as_vartype(vartype).reweighted(weights)
 
 
@@ -93,10 +94,10 @@ def solve(
     >>> plan.stock_used, plan.num_cuts, plan.optimal
     (1, 3, True)
     """
-    clock, entry = Clock(time_limit), _entry(instance)
+    clock, kind = Clock(time_limit), _kind_of(instance)
     if method is None:
-        method = entry.METHODS[0] if backend is None else "anneal"
-    require_known(f"method for {instance.kind}:", [method], entry.METHODS)
+        method = kind.METHODS[0] if backend is None else "anneal"
+    require_known(f"method for {instance.kind}:", [method], kind.METHODS)
     from isingcut import backends
     from isingcut.runtime.compiling import compiling_is_free
     from isingcut.search.run import Run
@@ -111,7 +112,7 @@ def solve(
     spins = None if max_spins is None else whole_number("max_spins", max_spins)
     limits = (chosen_seed(seed), thread_count(num_threads), rounds, spins)
     with chosen.opened(parameters), compiling_is_free(clock):
-        return entry.solve(instance, Run(method, clock, *limits, chosen, parameters, progress, on_plan))
+        return kind.solve(instance, Run(method, clock, *limits, chosen, parameters, progress, on_plan))
 
 
 def fetch(problem_id: str, *, journal: str | Path | None = None, **connection: Any) -> "Result[Plan]":
@@ -140,4 +141,7 @@ def reference(
 ) -> "Reference":
     """Solve a small job with OR-tools: its best plan, its bound, and whether the plan is proven optimal."""
     require_known("keyword", unknown, ("time_limit", "seed", "num_threads"))
-    return _entry(instance).reference(instance, Clock(time_limit), thread_count(num_threads), chosen_seed(seed))
+    from isingcut.search.cp_sat import Limits
+
+    limits = Limits(Clock(time_limit), thread_count(num_threads), chosen_seed(seed))
+    return _kind_of(instance).reference(instance, limits)

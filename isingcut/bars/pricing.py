@@ -1,13 +1,10 @@
 """The patterns of lowest reduced cost: one knapsack table serves every length of stock."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from isingcut.bars.scaled import ScaledInstance
-from isingcut.patterns.columns import Column, Floats, Ints
-from isingcut.patterns.master import COLUMNS_A_ROUND, TOLERANCE, Priced, Prices
-from isingcut.patterns.program import Solution
+from isingcut.patterns.columns import Floats, Ints
+from isingcut.patterns.master import COLUMNS_A_ROUND, TOLERANCE, Priced, Pricer, Prices
 from isingcut.runtime.compiling import inlined, kernel
 
 MOST_WORK = 40_000_000  # table cells. Past that, lengths are rounded up, and the LP bounds nothing.
@@ -79,9 +76,7 @@ def _contents(took: np.ndarray, chunks: Ints, sizes: Ints, fills: Ints) -> Ints:
     return taken
 
 
-class BarPricer:
-    num_links = 0
-
+class BarPricer(Pricer):
     def __init__(self, job: ScaledInstance) -> None:
         self.job, self._prices = job, np.array(job.prices, np.float64)
 
@@ -126,9 +121,3 @@ class BarPricer:
         sound = (taken <= left[items]).all(axis=1) & (taken @ job.sizes[items] <= job.rooms[stocks])
         found = {(s, row.tobytes()): row for s, row in zip(stocks[sound].tolist(), taken[sound], strict=True)}
         return Priced([job.column(s, items.repeat(row).tolist()) for (s, _), row in found.items()][:most], lowest)
-
-    def pieces(self, column: Column) -> Sequence[Column]:
-        return [column]
-
-    def assemble(self, pieces: Solution) -> Solution:
-        return pieces

@@ -137,7 +137,7 @@ class BarProblem:
         if better := self._backtracked(state):
             return Subproblem(state.solution, answer=better, method="LP dive with backtracking")
         job, random = self.job, state.random
-        freed = state.neighbours.free(state, int(random.integers(*FREED)))
+        freed = state.free(state, int(random.integers(*FREED)))
         left, weights = job.demand - self.program.missing(freed), np.array(self.selection_weights)
         if not freed:
             return Subproblem(freed)

@@ -16,7 +16,7 @@ from isingcut.formats.tables.table import NoTitlesError, Reading, Table
 from isingcut.formats.two_bp import two_bp_fields
 from isingcut.geometry.lengths import UNITS
 from isingcut.jobs.instance import Instance
-from isingcut.kinds import KINDS, class_of
+from isingcut.kinds import KINDS, kind_named
 from isingcut.runtime.errors import InputError, require_known
 from isingcut.runtime.files import as_path, decode, marked_encoding, read_bytes
 
@@ -147,11 +147,11 @@ def _table_fields(content: bytes, given: Fields, kind: str, has_stock: bool, not
 
 
 def _require_options_of(kind: object, given: Fields) -> None:
-    own = {*class_of(kind, "Instance").model_fields, *OPTIONS}
+    own = {*kind_named(kind).INSTANCE.model_fields, *OPTIONS}
     own -= {"sheets": set(), "prints": {"roll"}, "bars": {"roll", "rotate"}, "logs": {"roll", "trim"}}[str(kind)]
     for name in given.keys() - own:
         if given[name] is not False and given[name] is not None:
-            if name in OPTIONS or any(name in class_of(other, "Instance").model_fields for other in KINDS):
+            if name in OPTIONS or any(name in kind_named(other).INSTANCE.model_fields for other in KINDS):
                 raise InputError(f"--{name.replace('_', '-')} is not for {kind}")
             require_known("keyword", [name], sorted(own))
         del given[name]

@@ -5,7 +5,7 @@ from typing import Any
 from isingcut.formats.exact_json import require_version
 from isingcut.jobs.fields import MAX_PART_TYPES
 from isingcut.jobs.instance import IDLE, Instance
-from isingcut.kinds import KINDS, class_of
+from isingcut.kinds import KINDS, kind_named
 from isingcut.runtime.errors import InputError
 
 FORMAT, VERSION = "isingcut-job", 1
@@ -20,9 +20,7 @@ def require_few_parts(text: str) -> None:
 
 
 def _kind_schema(kind: str) -> dict[str, Any]:
-    schema: dict[str, Any] = class_of(kind, "Instance").model_json_schema(
-        ref_template=f"#/$defs/{kind}/$defs/{{model}}"
-    )
+    schema: dict[str, Any] = kind_named(kind).INSTANCE.model_json_schema(ref_template=f"#/$defs/{kind}/$defs/{{model}}")
     schema["properties"] |= {"$schema": {"type": "string"}, "format": {"const": FORMAT}, "version": {"const": VERSION}}
     schema["required"] += ["kind"] * (kind != "sheets")
     for name in ("stock", "parts"):

@@ -18,7 +18,7 @@ from isingcut.formats import exact_json
 from isingcut.formats.job_json import job_document, job_fields
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
-from isingcut.kinds import entry_of
+from isingcut.kinds import kind_named
 from isingcut.patterns.stored import stored_model
 from isingcut.qubo.algebra import Arrays, Linear
 from isingcut.qubo.checks import AtMostZero, Check, OneOf
@@ -189,7 +189,7 @@ def load_model(path: str | Path) -> Model[Plan]:
             for entry in document["variables"]
         ]
         bqm, job = KINDS[file.suffix.lower()][1](content, len(spins)), Instance(**job_fields(document["job"]))
-        encoding = entry_of(job.kind).encoding(job, document["formulation"], spins, document["fixed"])
+        encoding = kind_named(job.kind).encoding(job, document["formulation"], spins, document["fixed"])
         model = stored_model(encoding, document["formulation"], bqm)
         betas = document["beta_range"] and (float(document["beta_range"][0]), float(document["beta_range"][1]))
         source = replace(

@@ -15,7 +15,7 @@ from isingcut.geometry.lengths import exact
 from isingcut.jobs.fields import Count, Quantity, Record, Size, Text
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
-from isingcut.kinds import class_of
+from isingcut.kinds import kind_named
 from isingcut.runtime.errors import InputError, PlanError
 from isingcut.runtime.files import as_path, decode, read_bytes
 from isingcut.runtime.origin import Origin
@@ -157,11 +157,11 @@ def _plan(document: dict[str, Any], instance: Instance | None) -> Plan:
     job = instance or own_job
     if job is None:
         raise InputError("the plan does not hold its job: give it with --job")
-    stored, own_class = (_BarPlan if job.kind == "bars" else _Plan)(**document), class_of(job.kind, "Plan")
+    stored, own_class = (_BarPlan if job.kind == "bars" else _Plan)(**document), kind_named(job.kind).PLAN
     layouts = tuple(one.layout() if one.cuts else own_class._with_cuts(job, one.layout()) for one in stored.layouts)
     # Bounds speak of the job that they were computed for.
     bounds = (stored.summary.bound, stored.summary.tie_bound) if job == own_job else (None, None)
-    marks = {"free_form": True} if stored.summary.free_form and job.kind == "sheets" else {}
+    marks: dict[str, Any] = {"free_form": True} if stored.summary.free_form and job.kind == "sheets" else {}
     plan: Plan = own_class(job, layouts, Origin(**dict(stored.origin)), *bounds, **marks)
     for name, recounted in (("stock_used", plan.stock_used), ("cuts", plan.num_cuts)):
         if getattr(stored.summary, name) not in (None, recounted):

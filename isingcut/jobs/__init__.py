@@ -1,1 +1,1 @@
-"""What every kind of problem shares: the shape of a job and of a plan, and the ways to run a solver."""
+"""Instance and Plan, which every kind of job builds on, and their checks."""

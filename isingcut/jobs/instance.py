@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import field_validator, model_validator
 
 from isingcut.jobs.fields import MAX_PART_TYPES, Margin, Record, Text, unique_names
-from isingcut.kinds import class_of
+from isingcut.runtime import seam
 from isingcut.runtime.errors import InputError
 
 # A kind that lacks one of these fields takes it all the same, if it asks for nothing.
@@ -37,7 +37,8 @@ class Instance(Record):
         parts: tuple[Any, ...]
 
     def __new__(cls, /, **fields: Any) -> Self:
-        return super().__new__(class_of(fields.get("kind", "sheets"), "Instance") if cls is Instance else cls)
+        own = seam.kinds().kind_named(fields.get("kind", "sheets")).INSTANCE if cls is Instance else cls
+        return super().__new__(own)
 
     @model_validator(mode="before")
     @classmethod
@@ -96,9 +97,7 @@ class Instance(Record):
 
     def save(self, path: str | Path) -> None:
         """Write the job as JSON."""
-        from isingcut.formats.outputs import save_job
-
-        save_job(self, path)
+        seam.outputs().save_job(self, path)
 
 
 def grouped_by_material(entries: tuple[Any, ...]) -> dict[str | None, list[Any]]:

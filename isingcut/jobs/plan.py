@@ -6,12 +6,12 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain, to_decimal
 from isingcut.jobs.instance import Instance
-from isingcut.kinds import class_of
+from isingcut.runtime import seam
 from isingcut.runtime.errors import PlanError
 from isingcut.runtime.origin import Origin, annealer_share
 
@@ -43,7 +43,7 @@ class Plan:
     _maximises: ClassVar[bool] = False
 
     def __new__(cls, instance: Instance | None = None, *_: Any, **__: Any) -> Self:
-        return super().__new__(class_of(instance.kind, "Plan") if cls is Plan and instance else cls)
+        return super().__new__(seam.kinds().kind_named(instance.kind).PLAN if cls is Plan and instance else cls)
 
     def __post_init__(self) -> None:
         for number, layout in enumerate(self.layouts, 1):
@@ -193,21 +193,15 @@ class Plan:
 
     def save(self, path: str | Path) -> None:
         """Write the plan in the format that the suffix names."""
-        from isingcut.formats.outputs import save_plan
-
-        save_plan(self, path)
+        seam.outputs().save_plan(self, path)
 
     @classmethod
     def load(cls, path: str | Path) -> "Plan":
         """Read a plan's JSON file, and check it again."""
-        from isingcut.formats.plan_json import read_plan
-
-        return read_plan(path)
+        return cast(Plan, seam.plan_json().read_plan(path))
 
     def _repr_svg_(self) -> str:
-        from isingcut.formats.outputs import plan_svg
-
-        return plan_svg(self)
+        return str(seam.outputs().plan_svg(self))
 
 
 def brief(figure: Decimal) -> str:

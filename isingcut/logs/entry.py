@@ -1,53 +1,56 @@
 """The entry points for logs. Each loads only what it needs."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
 from isingcut.logs.instance import LogInstance
-from isingcut.logs.mill import Mill
-from isingcut.logs.scaled import ScaledInstance
-from isingcut.logs.swarm import Swarm
-from isingcut.runtime.running import Clock
-from isingcut.search.run import Run
+from isingcut.logs.plan import LogPlan
 
 if TYPE_CHECKING:
+    from isingcut.patterns.problem import Options
     from isingcut.qubo.encoding import About, Encoding, Spin
     from isingcut.qubo.model import Formulated
-    from isingcut.search.cp_sat import Reference
+    from isingcut.search.cp_sat import Limits, Reference
+    from isingcut.search.run import Run
 
-METHODS = ("dynamic", "anneal", "swarm")
-FORMULATIONS = ("patterns",)
+INSTANCE: type[Instance] = LogInstance
+PLAN: type[Plan] = LogPlan
+METHODS: Sequence[str] = ("dynamic", "anneal", "swarm")
+FORMULATIONS: Sequence[str] = ("patterns",)
 
 
-def formulate(instance: LogInstance, formulation: str, options: Mapping[str, Any]) -> "Formulated[Plan]":
+def formulate(instance: LogInstance, formulation: str, options: Options) -> Formulated[Plan]:
     from isingcut.logs.model import allocation_model
     from isingcut.logs.pool import generated_pool
+    from isingcut.logs.scaled import ScaledInstance
 
     job = ScaledInstance(instance)
-    return allocation_model(job, generated_pool(job), **{k: v for k, v in options.items() if k != "prune"}).source
+    return allocation_model(job, generated_pool(job), options).source
 
 
-def encoding(
-    instance: LogInstance, formulation: str, spins: "Sequence[Spin]", fixed: "Sequence[About]"
-) -> "Encoding[Plan]":
+def encoding(job: LogInstance, formulation: str, spins: Sequence[Spin], fixed: Sequence[About]) -> Encoding[Plan]:
     from isingcut.logs.model import SawnLogs
+    from isingcut.logs.scaled import ScaledInstance
 
-    return SawnLogs(ScaledInstance(instance), spins, fixed)
+    return SawnLogs(ScaledInstance(job), spins, fixed)
 
 
 def solve(instance: LogInstance, run: Run) -> Plan:
-    if run.method == "anneal":
-        from isingcut.logs.model import AnnealingMill
+    from isingcut.logs.mill import Mill
+    from isingcut.logs.model import AnnealingMill
+    from isingcut.logs.scaled import ScaledInstance
+    from isingcut.logs.swarm import Swarm
 
-        solver: Mill | Swarm = AnnealingMill(ScaledInstance(instance), run)
-    else:
-        solver = (Swarm if run.method == "swarm" else Mill)(ScaledInstance(instance), run)
+    solvers: dict[str, type[Mill | Swarm]] = {"dynamic": Mill, "anneal": AnnealingMill, "swarm": Swarm}
+    solver = solvers[run.method](ScaledInstance(instance), run)
     return run.watch(solver, sum(len(one.boards) for one in solver.sawn))
 
 
-def reference(instance: LogInstance, clock: Clock, threads: int, seed: int) -> "Reference":
+def reference(instance: LogInstance, limits: Limits) -> Reference:
     from isingcut.logs.reference import log_reference
-    from isingcut.search.cp_sat import Limits
 
-    return log_reference(ScaledInstance(instance), Limits(clock, threads, seed))
+    return log_reference(instance, limits)

@@ -15,7 +15,8 @@ from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance
 from isingcut.patterns import allocation
 from isingcut.patterns.allocation import Allocation, Pool, Relaxation
 from isingcut.patterns.columns import Floats, Ints
-from isingcut.patterns.layouts import ListedLayouts, about_layout, sample_within
+from isingcut.patterns.layouts import ListedLayouts, about_layout
+from isingcut.patterns.problem import Options
 from isingcut.qubo.encoding import About, Rows, Spin, Verdict
 from isingcut.qubo.model import NOT_COMPLETE, Formulated
 from isingcut.qubo.terms import Breaks
@@ -90,21 +91,15 @@ def _note(holds_known_plan: bool) -> str:
     return f"{NOT_COMPLETE} It has the LP's layouts and those near them."
 
 
-def allocation_model(
-    job: ScaledInstance,
-    pooled: Sequence[Sawing],
-    max_spins: int = 5000,
-    margin: float = 0.25,
-    max_memory_gb: float | None = None,
-) -> LogModel:
+def allocation_model(job: ScaledInstance, pooled: Sequence[Sawing], options: Options) -> LogModel:
     sawings, stock, parts = _undominated(pooled), job.instance.stock, job.instance.parts
-    chosen = _allocated(job, sawings, max_spins, margin)
+    chosen = _allocated(job, sawings, options.max_spins, options.margin)
     choices = [(sawings[pattern], lot) for lot in chosen.lots for pattern in lot.patterns]
-    if (size := len(choices) + len(chosen.helpers)) > max_spins:
+    if (size := len(choices) + len(chosen.helpers)) > options.max_spins:
         raise TooLargeError(f"the model needs {size:,} spins to give each log a layout: raise max_spins")
     is_demand = job.instance.objective == "demand"
     couplings = size**2 // 2 if is_demand else size * allocation.MOST_OPTIONS
-    require_room("the patterns model", size, couplings, max_memory_gb, "Lower max_spins")
+    require_room("the patterns model", size, couplings, options.max_memory_gb, "Lower max_spins")
 
     @cache
     def about(one: Sawing) -> ChainMap[str, Any]:
@@ -117,11 +112,8 @@ def allocation_model(
     ]
     fixed = +Counter(dict(zip(sawings, chosen.fixed.tolist(), strict=True)))
     encoding = SawnLogs(job, spins + chosen.helpers, [{**about(one), "copies": n} for one, n in fixed.items()])
-    details = {
-        "stock_fixed": fixed.total(),
-        "holds_known_plan": not is_demand,
-        "ground_state_valid": chosen.ground_state_valid,
-    }
+    is_sound = chosen.ground_state_valid
+    details = {"stock_fixed": fixed.total(), "holds_known_plan": not is_demand, "ground_state_valid": is_sound}
     source: Formulated[Plan] = Formulated(
         "patterns",
         chosen.terms,
@@ -147,7 +139,7 @@ class AnnealingMill(Mill):
         if self.job.logs and not self.run.clock.is_up():
             least = len(self.job.logs) + 2 * len(self.job.demand) + allocation.LEVEL_BITS
             spins = self.run.max_spins or max(least, self.run.backend.neighbourhood_spins)
-            model = allocation_model(self.job, self.pool, spins)
-            result = sample_within(self.run, model.source, 0)
+            model = allocation_model(self.job, self.pool, Options(spins))
+            result = self.run.sample(model.source, 0)
             for row in result._rows[result.valid]:
                 self.offer(model.sawn(row), self.run.backend.method)

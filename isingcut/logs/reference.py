@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 
 from isingcut.geometry.layout import Layout
 from isingcut.logs.bounds import upper_bound
+from isingcut.logs.instance import LogInstance
 from isingcut.logs.plan import LogPlan, figure
 from isingcut.logs.pool import milled, ranked_pool
 from isingcut.logs.scaled import ScaledInstance
@@ -18,9 +19,9 @@ from isingcut.search.cp_sat import Limits, Reference, minimise_in_turn
 GRADES = 10**9  # CP-SAT counts in whole numbers, so shares and worths are graded
 
 
-def log_reference(job: ScaledInstance, limits: Limits) -> Reference:
+def log_reference(instance: LogInstance, limits: Limits) -> Reference:
     """`bound` and `proven` speak of the pool. The plan's own bound holds for any layouts."""
-    clock = limits.clock
+    job, clock = ScaledInstance(instance), limits.clock
     with compiling_is_free(clock):
         mill = milled(job, clock.limit / 2 if math.isfinite(clock.limit) else None)
     pool, model, total = ranked_pool(mill), cp_model.CpModel(), cp_model.LinearExpr.weighted_sum

@@ -1,18 +1,20 @@
-"""The `patterns` formulation for any problem: a pool of columns as a selection QUBO, and its reads as solutions."""
+"""The conflict-graph form of `patterns`: a spin for each set of single copies that a pattern could take."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 
+from isingcut.jobs.plan import Plan
 from isingcut.patterns.baseline import Baseline
 from isingcut.patterns.columns import Column, Floats, Ints, Pool, most_copies
 from isingcut.patterns.conflicts import tally
 from isingcut.patterns.elements import count_subsets, some_subsets, subset_elements, with_stock_elements
-from isingcut.patterns.program import IntegerProgram, Solution
+from isingcut.patterns.problem import CuttingProblem, Options
+from isingcut.patterns.program import Solution
 from isingcut.patterns.set_packing import Limit, SetPacking
 from isingcut.qubo.algebra import Linear, States
 from isingcut.qubo.encoding import Rows, Spin, Verdict
@@ -21,52 +23,28 @@ from isingcut.qubo.terms import Breaks, Term
 from isingcut.runtime.memory import require_room
 from isingcut.runtime.origin import Origin
 
-PlanT = TypeVar("PlanT")
-
 
 def _counting_up(lengths: Ints) -> Ints:
     """0, 1, ... up to each length in turn."""
     return np.asarray(np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths))
 
 
-@dataclass(frozen=True)
-class Edges(Generic[PlanT]):
-    """What only the problem knows."""
-
-    job: Any
-    about: Callable[[Column], Mapping[str, Any]]
-    plan: Callable[[Solution, Origin], PlanT]
-    units: tuple[float, float]  # what one unit of each part of a column's cost is, in the job's own terms
-
-
-@dataclass(frozen=True)
-class Options:
-    max_spins: int = 5000
-    prune: bool = True
-    margin: float = 0.25  # what a fault costs at least, as a share of the smallest difference between two plans
-    max_memory_gb: float | None = None
-
-
-class ConflictGraph(Generic[PlanT]):
+class ConflictGraph:
     """The spins of a pool. Spin j stands for `copies[j]` times the column `columns[j]`; slack spins come last."""
 
     def __init__(
-        self,
-        program: IntegerProgram,
-        pool: Pool,
-        edges: Edges[PlanT],
-        options: Options,
-        kept: int = 0,
-        ample: Collection[int] = (),
+        self, problem: CuttingProblem, pool: Pool, options: Options, kept: int = 0, ample: Collection[int] = ()
     ) -> None:
-        """If the first `kept` columns are a solution, only some seatings of the others are offered.
+        """If the first `kept` columns are a solution, the others get only some of their subsets.
 
         The limits on the `ample` stocks are left out of the energy, though reads are still held to them.
         """
+        program = problem.program
         self.limits, self._holds_solution = program.limits, kept > 0
         program = replace(program, limits={stock: most for stock, most in program.limits.items() if stock not in ample})
-        self.program, self.pool, self.edges, self.options = program, pool, edges, options
-        self.job, self.baseline, self.exact = edges.job, Baseline(program, pool), program.has_sure_openings
+        self.program, self.pool, self.problem, self.options = program, pool, problem, options
+        self.job, self.baseline, self.exact = problem.instance, Baseline(program, pool), program.has_sure_openings
+        self.units = [float(scale.unit) for scale in problem.scales]
         if kept:
             self._lay_out_some(kept)
         else:
@@ -89,10 +67,10 @@ class ConflictGraph(Generic[PlanT]):
         spins, starts, elements = some_subsets(expanded, counts, kept, self.options.max_spins, random)
         self._set_spins(useful[spins], np.ones_like(spins), starts, elements)
         self.selection: SetPacking = replace(self.selection, num_elements=int(counts.sum()))
-        self.program = replace(self.program, limits={})  # their seats hold them
+        self.program = replace(self.program, limits={})  # they are elements now, and conflicts hold them
 
     def _lay_out_all(self) -> None:
-        """Make a spin of each run of each column in each of its seatings."""
+        """Make a spin of each run of each column with each subset of elements that it could take."""
         program, pool = self.program, self.pool
         room = np.array([program.limits.get(stock, 2**62) for stock in range(len(program.stock_names))])
         most = np.minimum(most_copies(pool.starts, pool.items, program.demand), room[pool.stocks])
@@ -130,8 +108,8 @@ class ConflictGraph(Generic[PlanT]):
         openings = self.program.sure_cost if self.program.openings else (0, 0)
         return np.asarray(self.program.demand @ self.baseline.costs + openings)
 
-    def formulated(self, complete: bool, note: str, holds_known_plan: bool) -> Formulated[PlanT]:
-        size, selection, baseline, unit = len(self.labels), self.selection, self.baseline, self.edges.units[0]
+    def formulated(self, complete: bool, note: str, holds_known_plan: bool) -> Formulated[Plan]:
+        size, selection, baseline, unit = len(self.labels), self.selection, self.baseline, self.units[0]
         counted = sum((np.count_nonzero(limit.uses) + 64) ** 2 for limit in self.stock_limits)
         pairs = int(size * (size - 1) + counted) // 2
         require_room("the patterns model", size, pairs, self.options.max_memory_gb, "Lower max_spins")
@@ -169,7 +147,7 @@ class ConflictGraph(Generic[PlanT]):
 
     def spins(self) -> list[Spin]:
         described = [
-            Spin(label, "pattern", {**self.edges.about(self.pool.column(column)), "copies": copies})
+            Spin(label, "pattern", {**self.problem.about(self.pool.column(column)), "copies": copies})
             for label, column, copies in zip(
                 self.pattern_labels, self.columns.tolist(), self.copies.tolist(), strict=True
             )
@@ -180,7 +158,7 @@ class ConflictGraph(Generic[PlanT]):
     def fixed(self) -> list[Mapping[str, Any]]:
         """For a model's file: with no copies, how each part is cut if no pattern holds it."""
         alone = self.baseline.column[~self.baseline.left_out].tolist()
-        return [{**self.edges.about(self.pool.column(index)), "copies": 0} for index in alone]
+        return [{**self.problem.about(self.pool.column(index)), "copies": 0} for index in alone]
 
     def _shared_elements(self, states: States) -> Breaks:
         return self._shared(np.ascontiguousarray(states.of(self.pattern_labels)))
@@ -211,7 +189,7 @@ class ConflictGraph(Generic[PlanT]):
             scores = np.array([self.program.cost(self.solution(row)) for row in rows], np.float64).reshape(-1, 2)
         else:
             scores = self._baseline_cost - np.einsum("rs,sk->rk", rows, self.savings)
-        return Verdict(faults, scores * self.edges.units)
+        return Verdict(faults, scores * self.units)
 
     def repair(self, row: Rows) -> Rows:
         on = np.flatnonzero(row[: len(self.columns)])
@@ -229,5 +207,7 @@ class ConflictGraph(Generic[PlanT]):
             chosen[self.pool.column(int(self.baseline.column[item]))] += int(left[item])
         return chosen
 
-    def plan(self, row: Rows, origin: Origin) -> PlanT:
-        return self.edges.plan(self.solution(row), origin)
+    def plan(self, row: Rows, origin: Origin) -> Plan:
+        solution = self.solution(row)
+        details = {**origin.details, "stock_annealed": solution.total()}
+        return Plan(self.job, self.problem.layouts(solution), replace(origin, details=details))

@@ -1,18 +1,14 @@
-"""The conflict graph of spins that claim seats: two are joined if they claim the same one."""
-
-from typing import Any
+"""The conflict graph of spins that claim elements: two are joined if they claim the same one."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from isingcut.runtime.arrays import Array
 from isingcut.runtime.compiling import kernel
-
-Array = NDArray[Any]
 
 
 @kernel
 def element_masks(starts: Array, elements: Array, num_elements: int) -> Array:
-    """A bit for each seat that a spin claims."""
+    """A bit for each element that a spin claims."""
     masks = np.zeros((starts.size - 1, max(1, (num_elements + 63) // 64)), np.uint64)
     for spin in range(starts.size - 1):
         for element in elements[starts[spin] : starts[spin + 1]]:

@@ -9,11 +9,11 @@ import numpy as np
 
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
-from isingcut.patterns.conflict_graph import Options
 from isingcut.patterns.counted import CountedPatterns
 from isingcut.patterns.covering import COLD, Covering, Energy
 from isingcut.patterns.generation import Generated
 from isingcut.patterns.lagrangian import dual_prices, inequalities, linear
+from isingcut.patterns.problem import Options
 from isingcut.patterns.sizing import runs_of, sized
 from isingcut.qubo.algebra import Arrays, Linear, spin, total
 from isingcut.qubo.encoding import About, Spin

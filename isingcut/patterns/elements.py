@@ -1,4 +1,4 @@
-"""Columns over items that have several copies, rewritten over the single copies, called seats."""
+"""Columns over items that have several copies, rewritten as subsets of the single copies, or elements."""
 
 import numpy as np
 
@@ -10,9 +10,9 @@ MOST_SUBSETS = 6
 
 @kernel
 def count_subsets(starts: Ints, items: Ints, copies: Ints, quantities: Ints) -> Floats:
-    """In how many ways each column, taken `copies` times, can sit in adjacent seats of each of its items.
+    """In how many ways each column, taken `copies` times, can take adjacent elements of each of its items.
 
-    Adjacent seats are enough: the columns of any solution can take their seats in turn. Seatless items are skipped.
+    Adjacent elements are enough: the columns of any solution can take their elements in turn.
     """
     ways, wanted = np.ones(copies.size), np.zeros(quantities.size, np.int64)
     for column in range(copies.size):
@@ -20,7 +20,7 @@ def count_subsets(starts: Ints, items: Ints, copies: Ints, quantities: Ints) -> 
         for item in own:
             wanted[item] += copies[column]
         for item in own:
-            if wanted[item] and quantities[item]:
+            if wanted[item]:
                 ways[column] *= max(0, quantities[item] - wanted[item] + 1)
             wanted[item] = 0
     return ways
@@ -30,22 +30,20 @@ def count_subsets(starts: Ints, items: Ints, copies: Ints, quantities: Ints) -> 
 def subset_elements(
     starts: Ints, items: Ints, copies: Ints, quantities: Ints, columns: Ints, ways: Ints
 ) -> tuple[Ints, Ints]:
-    """The seats of each `columns[k]` in its way number `ways[k]`, as starts and entries."""
+    """The elements of each `columns[k]` in its way number `ways[k]`, as starts and entries."""
     first_element = np.zeros(quantities.size, np.int64)
     for item in range(1, quantities.size):  # np.cumsum would make loading this kernel import scipy
         first_element[item] = first_element[item - 1] + quantities[item - 1]
     out_starts, wanted = np.zeros(columns.size + 1, np.int64), np.zeros(quantities.size, np.int64)
     for index, column in enumerate(columns):
-        out_starts[index + 1] = out_starts[index]
-        for item in items[starts[column] : starts[column + 1]]:
-            out_starts[index + 1] += copies[column] if quantities[item] else 0
+        out_starts[index + 1] = out_starts[index] + copies[column] * (starts[column + 1] - starts[column])
     elements = np.empty(out_starts[-1], np.int64)
     for index, column in enumerate(columns):
         own, way, entry = items[starts[column] : starts[column + 1]], ways[index], out_starts[index]
         for item in own:
             wanted[item] += copies[column]
         for item in own:
-            if wanted[item] and quantities[item]:
+            if wanted[item]:
                 way, offset = divmod(way, quantities[item] - wanted[item] + 1)
                 for place in range(wanted[item]):
                     elements[entry] = first_element[item] + offset + place
@@ -67,9 +65,9 @@ def with_stock_elements(pool: Pool, demand: Ints, scarce: dict[int, int]) -> tup
 def some_subsets(
     pool: Pool, demand: Ints, kept: int, most: int, random: np.random.Generator
 ) -> tuple[Ints, Ints, Ints]:
-    """Up to `most` spins: each one's column, and the starts and entries of its seats.
+    """Up to `most` spins: each one's column, and the starts and entries of its elements.
 
-    The first `kept` columns are a solution, and sit side by side. The others get a few seatings each, in their order.
+    The first `kept` columns are a solution, and take their elements in turn. The others get a few subsets each.
     """
     ones = np.ones(len(pool), np.int64)
     ways = count_subsets(pool.starts, pool.items, ones, demand)

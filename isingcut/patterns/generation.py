@@ -24,7 +24,7 @@ Improve = Callable[[CuttingProblem, Solution, Solution, float], Solution]
 class Generated:
     """`program` is what the `fixed` runs leave. The LP over `columns` covers it with `values` of each, at `prices`.
 
-    `known` is the best solution of `program` that heuristics found. The columns that only they met are not in `columns`.
+    `known` is the best solution of it that heuristics found. The columns that only they met are not in `columns`.
     """
 
     problem: CuttingProblem

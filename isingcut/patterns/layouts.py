@@ -10,17 +10,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from isingcut import backends
 from isingcut.geometry.layout import Cut, Layout, Placement, merged
 from isingcut.geometry.lengths import plain
 from isingcut.jobs.plan import Plan
 from isingcut.patterns.columns import Ints
 from isingcut.qubo.encoding import About, Rows, Spin, Verdict
-from isingcut.qubo.model import Formulated, Model
-from isingcut.qubo.result import Result
 from isingcut.runtime.origin import Origin
-from isingcut.runtime.running import derived_seed
-from isingcut.search.run import Run
 
 
 class _Geometry(Mapping[str, Any]):
@@ -104,16 +99,3 @@ class ListedLayouts(ABC):
         on = [spin.about for spin, up in zip(self._spins, row.tolist(), strict=True) if up and spin.role == "pattern"]
         details = {**origin.details, "stock_annealed": sum(int(about["copies"]) for about in on)}
         return Plan(self.job, merged(map(_layout, [*self.fixed, *on])), replace(origin, details=details))
-
-
-def sample_within(run: Run, source: Formulated[Plan], step: int) -> Result[Plan]:
-    """With the run's backend, and on its clock."""
-    # These models are stiffer than a neighbourhood's, and get a backend's full number of sweeps.
-    quick = {name: value for name, value in run.backend.quick.items() if name != "num_sweeps"}
-    model, settings = Model(source, source.terms), quick | dict(run.parameters)
-    reads = settings.pop("num_reads", None)
-    request = backends.Request(
-        model.bqm, reads, derived_seed(run.seed, step), run.clock, run.threads, model.beta_range, settings
-    )
-    request.expendable, request.constrained, request.store = source.expendable, lambda: model.cqm, model.save
-    return model.decode(backends.draw(run.backend, request))

@@ -1,10 +1,11 @@
 """The linear relaxation over priced columns: the bounds that it proves, and the solutions that a dive finds in it."""
 
 import math
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -38,41 +39,36 @@ class Priced(NamedTuple):
     lowest: float  # no column has a lower reduced cost; -inf if that is not known
 
 
-class Pricer(Protocol):
+class Pricer(ABC):
     """A problem may price pieces of columns, tied together by `num_links` rows that follow the items' rows."""
 
-    @property
-    def num_links(self) -> int: ...
+    num_links = 0
 
+    @abstractmethod
     def price(self, prices: Prices, left: Ints, for_bound: bool) -> Priced:
         """Columns of negative reduced cost that use no row more often than `left` allows.
 
         `for_bound` also admits columns that only a relaxation of the problem could use.
         """
 
-    def pieces(self, column: Column) -> Sequence[Column]: ...
+    def pieces(self, column: Column) -> Sequence[Column]:
+        return [column]
 
-    def assemble(self, pieces: Solution) -> Solution: ...
+    def assemble(self, pieces: Solution) -> Solution:
+        return pieces
 
 
 @dataclass(frozen=True)
-class PoolPricer:
+class PoolPricer(Pricer):
     """Prices a pool that is listed in full."""
 
     pool: Pool
-    num_links: int = 0
 
     def price(self, prices: Prices, left: Ints, for_bound: bool) -> Priced:
         reduced = np.where(self.pool.fitting(left), prices.reduced_costs(self.pool), np.inf)
         negative = np.flatnonzero(reduced < -TOLERANCE)
         best = negative[np.argsort(reduced[negative], kind="stable")[:COLUMNS_A_ROUND]]
         return Priced([self.pool.column(index) for index in best.tolist()], float(reduced.min(initial=0)))
-
-    def pieces(self, column: Column) -> Sequence[Column]:
-        return [column]
-
-    def assemble(self, pieces: Solution) -> Solution:
-        return pieces
 
 
 class RestrictedMaster:

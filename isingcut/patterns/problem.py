@@ -1,19 +1,49 @@
-"""What a kind of problem adds to the search's view of it, so that solutions turn into plans and back."""
+"""What the pattern models ask of a kind of job, and how a job falls apart into its materials."""
 
-from collections.abc import Callable
-from typing import Any, Protocol
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
 
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import Scale
 from isingcut.jobs.instance import Instance, grouped_by_material
-from isingcut.patterns.columns import Column
-from isingcut.patterns.program import Solution
+from isingcut.patterns.columns import Column, Floats, Ints, Pool
+from isingcut.patterns.master import Pricer
+from isingcut.patterns.program import IntegerProgram, Solution
 from isingcut.qubo.encoding import About
-from isingcut.search.problem import Problem
 
 
-class CuttingProblem(Problem, Protocol):
-    """A job, or one material's share of it."""
+@dataclass(frozen=True)
+class Options:
+    max_spins: int = 5000
+    prune: bool = True
+    margin: float = 0.25  # what a fault costs at least, as a share of the smallest difference between two plans
+    max_memory_gb: float | None = None
+
+
+class CuttingProblem(Protocol):
+    """A job, or the part of it that is of one material, as columns. Items are its parts, numbered."""
+
+    @property
+    def program(self) -> IntegerProgram: ...
+
+    @property
+    def singles(self) -> Pool:
+        """Column i is item i alone, at its cheapest."""
+
+    @property
+    def bulk(self) -> Floats:
+        """How bad it is to leave each item out."""
+
+    def completed(self, start: Solution) -> Iterator[tuple[str, Solution]]:
+        """Quick ways to place what `start` lacks, each with the name of its method."""
+
+    def whole_pricer(self) -> Pricer:
+        """A pricer of whole patterns, with no linking rows. It may miss the best one."""
+
+    def clipped(self, column: Column, most: Ints) -> Column | None:
+        """The column with no more than `most` of each item, or None if nothing is left of it."""
 
     @property
     def instance(self) -> Instance: ...
@@ -35,11 +65,16 @@ class CuttingProblem(Problem, Protocol):
 
 
 MakeProblem = Callable[[Any], CuttingProblem]
+ProblemT = TypeVar("ProblemT", bound=CuttingProblem)
 
 
-def problems_by_material(instance: Instance, make: MakeProblem) -> list[CuttingProblem]:
+def problems_by_material(instance: Instance, make: Callable[[Any], ProblemT]) -> list[ProblemT]:
     stocks = grouped_by_material(instance.stock)
     return [
         make(instance.model_copy(update={"parts": tuple(parts), "stock": tuple(stocks[material])}))
         for material, parts in grouped_by_material(instance.parts).items()
     ]
+
+
+def renumbered(solution: Solution, source: CuttingProblem, target: CuttingProblem) -> Solution:
+    return Counter({target.column_from(source.about(column)): count for column, count in solution.items()})

@@ -1,7 +1,7 @@
 """The pattern-selection QUBO: switch on the patterns that save the most, with no item used too often.
 
-An item's copies are *seats*, which two patterns may not share. Limited stock is counted, with slack spins.
-docs/models.md derives the weights.
+This is set packing. Each copy of an item is an *element*, which two patterns may not share. Limited stock is counted,
+with slack spins. docs/models.md derives the weights.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -10,14 +10,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from isingcut.patterns.conflicts import conflicting_pairs, element_masks, tally
 from isingcut.qubo.algebra import Arrays, Linear, Quadratic, binary_weights
 from isingcut.qubo.encoding import Rows
 from isingcut.qubo.terms import Rule
+from isingcut.runtime.arrays import Array
 
-Array = NDArray[Any]
 HOT, COLD = 4.0, 12.0
 
 
@@ -35,7 +34,7 @@ class Limit:
 
 @dataclass(frozen=True, eq=False)
 class SetPacking:
-    """Spin j saves `savings[j]` and claims `seats[starts[j]:starts[j + 1]]`. `margin` is the least a fault costs."""
+    """Spin j saves `savings[j]` and claims `elements[starts[j]:starts[j + 1]]`. `margin` is the least a fault costs."""
 
     savings: Array
     starts: Array
@@ -76,7 +75,7 @@ class SetPacking:
         return (self._price(limit, copies) * excess) * excess
 
     def packing_rules(self, labels: Sequence[str]) -> Iterator[Rule]:
-        """The conflicts as linear constraints: at most one spin claims each seat."""
+        """The conflicts as linear constraints: at most one spin claims each element."""
         owners = np.repeat(np.arange(len(self.savings)), np.diff(self.starts))
         for element in range(self.num_elements):
             rivals = owners[self.elements == element].tolist()
@@ -84,7 +83,7 @@ class SetPacking:
                 yield Rule(element, Linear({labels[spin]: 1.0 for spin in rivals}, -1), "<=")
 
     def claims(self, rows: Rows) -> Array:
-        """For each read and seat, how many of the spins that are on claim it."""
+        """For each read and element, how many of the spins that are on claim it."""
         return np.asarray(
             tally(rows, self.starts, self.elements, np.ones(len(self.savings), np.int64), self.num_elements)
         )

@@ -49,9 +49,8 @@ def shortage_of(instance: Instance, make: MakeProblem, left_over: dict[str, int]
     stocks = whole if all(any(stock.takes(part) for stock in whole) for part in parts) else stocks
     rest, needed = {"parts": parts, "stock": tuple(stocks), "objective": "material"}, Counter[str]()
     for problem in problems_by_material(instance.model_copy(update=rest), make):
-        for layout in problem.layouts(
-            min((found for _, found in problem.completed(Counter())), key=problem.program.cost)
-        ):
+        cheapest = min((found for _, found in problem.completed(Counter())), key=problem.program.cost)
+        for layout in problem.layouts(cheapest):
             needed[layout.stock] += layout.count
     return shortage_error(instance, left_over, needed, proven)
 

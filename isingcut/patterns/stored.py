@@ -7,7 +7,6 @@ import dimod
 import numpy as np
 
 from isingcut.jobs.plan import Plan
-from isingcut.kinds import class_of
 from isingcut.patterns.columns import Column
 from isingcut.patterns.problem import CuttingProblem
 from isingcut.patterns.program import Solution
@@ -15,8 +14,8 @@ from isingcut.qubo.algebra import Arrays
 from isingcut.qubo.encoding import About, Encoding, Rows, Spin, Verdict
 from isingcut.qubo.model import Formulated, Model
 from isingcut.qubo.terms import Breaks, Term
+from isingcut.runtime import seam
 from isingcut.runtime.origin import Origin
-from isingcut.search.neighbourhood import Task
 
 
 class ListedPatterns:
@@ -76,15 +75,6 @@ def stored_model(encoding: Encoding[Plan], formulation: str, bqm: dimod.BinaryQu
     linear, (rows, columns, couplings), offset = binary.to_numpy_vectors(sort_labels=False)
     term = Term.objective("stored", Arrays(encoding.labels, linear, rows, columns, couplings, float(offset)))
     span = float(np.abs(linear).sum() + np.abs(couplings).sum()) + 1
-    maximised = class_of(encoding.job.kind, "Plan")._maximises
+    maximised = seam.kinds().kind_named(encoding.job.kind).PLAN._maximises
     source = Formulated(formulation, (term,), encoding, span, note="It was read from a file.", maximised=maximised)
     return Model(source, source.terms, bqm.vartype)
-
-
-def neighbourhood_model(bqm: dimod.BinaryQuadraticModel, task: Task, problem: CuttingProblem) -> Model[Plan]:
-    """One of the search's selection problems, as a model of its material's whole job."""
-    spins = [Spin(f"pattern[{n}]", "pattern", {**problem.about(task.column(n)), "copies": 1}) for n in range(len(bqm))]
-    fixed = [{**problem.about(column), "copies": count} for column, count in task.fixed.items()]
-    freed = np.flatnonzero(problem.program.missing(task.fixed)).tolist()
-    fixed += [{**problem.about(problem.singles.column(item)), "copies": 0} for item in freed]
-    return stored_model(ListedPatterns(problem, spins, fixed), "patterns", bqm)

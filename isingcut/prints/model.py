@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from isingcut.jobs.plan import Plan, counted
 from isingcut.patterns.columns import Floats
 from isingcut.patterns.lagrangian import dual_prices, inequalities, linear
 from isingcut.patterns.layouts import ListedLayouts, about_layout
+from isingcut.patterns.problem import Options
 from isingcut.patterns.quotas import Quotas, distance, whitened
 from isingcut.prints.instance import PrintInstance
 from isingcut.prints.scaled import Gang, Runs, ScaledInstance
@@ -21,6 +23,7 @@ from isingcut.qubo.model import NOT_COMPLETE, Formulated
 from isingcut.qubo.terms import Breaks, Term
 from isingcut.runtime.errors import TooLargeError
 from isingcut.runtime.memory import require_room
+from isingcut.search.run import Run
 
 DEAREST = 1.25  # of the best plan's cost. The weight must outdo the difference
 STIFFNESS, LEAST_SPREAD = 5.0, 0.02  # the weight over the spread of the plans' costs, and that over the least cost
@@ -132,24 +135,19 @@ def _terms(job: ScaledInstance, runs: PrintRuns, pool: Quotas[Choice], costs: Fl
     ]
 
 
-def runs_model(
-    job: ScaledInstance,
-    pooled: Sequence[Runs],
-    max_spins: int = 5000,
-    margin: float = 0.25,
-    max_memory_gb: float | None = None,
-) -> tuple[Formulated[Plan], list[Choice]]:
+def runs_model(job: ScaledInstance, pooled: Sequence[Runs], options: Options) -> tuple[Formulated[Plan], list[Choice]]:
     """Over the first plan, which is the best, and as many others as fit. Also each spin's layout and run."""
     plans = _distinct(job, pooled)
-    if len(plans[0]) > max_spins:
+    if len(plans[0]) > options.max_spins:
         raise TooLargeError(f"the model needs {len(plans[0]):,} spins even for one plan: raise max_spins")
-    pool = _pool(job, plans, max_spins)
-    require_room("the patterns model", len(pool.choices), len(pool.choices) ** 2 // 2, max_memory_gb, "Lower max_spins")
+    pool = _pool(job, plans, options.max_spins)
+    size = len(pool.choices)
+    require_room("the patterns model", size, size**2 // 2, options.max_memory_gb, "Lower max_spins")
     runs = PrintRuns(job.instance, _spins(job, pool.choices))
     costs = runs.paper + float(job.instance.setup_cost)
     totals = [float(costs[spins].sum()) for spins in pool.plans]
     spread = max(max(totals) - min(totals), LEAST_SPREAD * min(totals), float(job.money.unit))
-    weight = (STIFFNESS + margin) * spread
+    weight = (STIFFNESS + options.margin) * spread
     best = plain(job.money.decimal(job.cost(plans[0])))
     note = f"{NOT_COMPLETE} Its layouts are from {counted(len(totals), 'heuristic plan')}; the best costs {best}."
     source: Formulated[Plan] = Formulated(
@@ -162,3 +160,17 @@ def runs_model(
         details={"stock_fixed": 0, "holds_known_plan": True, "ground_state_valid": False},
     )
     return source, pool.choices
+
+
+def recombined(job: ScaledInstance, run: Run, pooled: Sequence[Runs], step: int) -> tuple[Runs, str] | None:
+    """The best read of a model over the plans met so far."""
+    try:
+        source, choices = runs_model(job, pooled, Options(run.max_spins or run.backend.neighbourhood_spins))
+    except TooLargeError:
+        return None
+    result, runs = run.sample(source, step), Counter[Any]()
+    if not result.valid.any():
+        return None
+    for (gang, length), on in zip(choices, result._rows[np.nanargmin(result.values)].tolist(), strict=False):
+        runs[gang] += length * on
+    return +runs, run.backend.method

@@ -7,7 +7,7 @@ from functools import cached_property
 from numbers import Real
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar, cast
 
 import dimod
 import numpy as np
@@ -19,6 +19,7 @@ from isingcut.qubo.encoding import Encoding, Rows, Spin, Verdict
 from isingcut.qubo.pickling import Picklable
 from isingcut.qubo.result import Result
 from isingcut.qubo.terms import Breaks, Term
+from isingcut.runtime import seam
 from isingcut.runtime.errors import InputError, require_known
 from isingcut.runtime.origin import Origin, annealer_share
 from isingcut.runtime.running import Clock, chosen_seed
@@ -308,16 +309,12 @@ class Model(Picklable, Generic[PlanT]):
 
     def save(self, path: str | Path) -> None:
         """Write the BQM as .bqm (dimod), .qubo (qbsolv) or .lp, and beside it the map that decodes its samples."""
-        from isingcut.formats.model_files import save_model
-
-        save_model(self, path)
+        seam.model_files().save_model(self, path)
 
     @classmethod
     def load(cls, path: str | Path) -> "Model[Any]":
         """A saved model, to decode samples with. Its energy is one term, "stored"."""
-        from isingcut.formats.model_files import load_model
-
-        return load_model(path)
+        return cast(Model[Any], seam.model_files().load_model(path))
 
     @property
     def _note(self) -> str:

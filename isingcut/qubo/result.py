@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from isingcut.qubo.algebra import energies
 from isingcut.qubo.encoding import Rows, Separable, Verdict
-from isingcut.runtime.origin import HasOrigin, Origin, annealer_share
+from isingcut.runtime.origin import Origin, annealer_share
 
 if TYPE_CHECKING:
     from isingcut.qubo.model import Model
@@ -132,8 +132,7 @@ class Result(Generic[PlanT]):
             lines.append(f"no read is a valid plan{advice}")
         if self._combined is not None:
             lines.append(f"`best` takes each material from its own best read: value {self._combined[1].scores[0, 0]:g}")
-        origin = self.best.origin if isinstance(self.best, HasOrigin) else self.origin
-        if share := annealer_share(origin.details):
+        if share := annealer_share(getattr(self.best, "origin", self.origin).details):
             lines.append(share)
         for name, count in self.violations.items():
             harmless = "" if name in self._verdict.faults else " (auxiliary: the plan may still be valid)"

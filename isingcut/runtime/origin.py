@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,6 @@ class Origin:
         settings = {"formulation": self.formulation, "backend": self.backend, "seed": self.seed}
         told = ", ".join(f"{name} {value}" for name, value in settings.items() if value is not None)
         return f"{self.method} ({told})" if told else self.method
-
-
-@runtime_checkable
-class HasOrigin(Protocol):
-    origin: Origin
 
 
 def annealer_share(details: Mapping[str, Any]) -> str:

@@ -49,8 +49,8 @@ class Backtracker:
     """
 
     def __init__(
-        self, program: IntegerProgram, part: int, pricer: Pricer, start: list[Column], prices: Mapping[int, int], clock: Clock,
-        seed: int,
+        self, program: IntegerProgram, part: int, pricer: Pricer, start: list[Column], prices: Mapping[int, int],
+        clock: Clock, seed: int,
     ) -> None:  # fmt: skip
         self.program = replace(program, limits=dict.fromkeys(prices, int(program.demand.sum())) | dict(program.limits))
         self.part, self.start, self.prices, self.random = part, start, prices, np.random.default_rng(seed)

@@ -5,27 +5,30 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import dimod
+import numpy as np
 
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain, to_decimal
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
-from isingcut.patterns.problem import CuttingProblem, MakeProblem, problems_by_material
+from isingcut.patterns.problem import problems_by_material
 from isingcut.patterns.program import Solution
 from isingcut.patterns.shortage import require_stock_for_each_part, shortage
+from isingcut.qubo.encoding import Spin
 from isingcut.runtime.origin import Origin
 from isingcut.search import selectors
 from isingcut.search.incumbent import Best, Incumbent
 from isingcut.search.loop import Search, Settings
 from isingcut.search.neighbourhood import Task
+from isingcut.search.problem import Problem
 from isingcut.search.run import Run
 
-SEARCH_METHODS = ("anneal", "greedy", "cpsat")
 ROUNDS_WHEN_SHORT = 6
-Found = tuple[CuttingProblem, Best, Sequence[int]]  # with the bounds
+MakeProblem = Callable[[Any], Problem]
+Found = tuple[Problem, Best, Sequence[int]]  # with the bounds
 
 
 def _plan(instance: Instance, make: MakeProblem, found: Sequence[Found], origin: Origin) -> Plan:
@@ -49,7 +52,7 @@ def _plan(instance: Instance, make: MakeProblem, found: Sequence[Found], origin:
 def solve_by_rule(
     instance: Instance, make: MakeProblem, name: str, rule: Callable[[Any], Iterable[Solution]], run: Run | None = None
 ) -> Plan:
-    """The best of the solutions that a rule gives for each share. `run` is for a rule that uses its seed or clock."""
+    """The best solution that a rule gives for each material. `run` is for a rule that uses its seed or clock."""
     require_stock_for_each_part(instance, make)
     found = []
     for problem in problems_by_material(instance, make):
@@ -61,9 +64,15 @@ def solve_by_rule(
 
 
 def _store(bqm: dimod.BinaryQuadraticModel, task: Task, path: Path) -> None:
-    from isingcut.patterns.stored import neighbourhood_model
+    """One of the search's selection problems, as a model of its material's whole job."""
+    from isingcut.patterns.stored import ListedPatterns, stored_model
 
-    neighbourhood_model(bqm, task, cast(CuttingProblem, task.problem)).save(path)
+    problem = task.problem
+    spins = [Spin(f"pattern[{n}]", "pattern", {**problem.about(task.column(n)), "copies": 1}) for n in range(len(bqm))]
+    fixed = [{**problem.about(column), "copies": count} for column, count in task.fixed.items()]
+    freed = np.flatnonzero(problem.program.missing(task.fixed)).tolist()
+    fixed += [{**problem.about(problem.singles.column(item)), "copies": 0} for item in freed]
+    stored_model(ListedPatterns(problem, spins, fixed), "patterns", bqm).save(path)
 
 
 def _settings(run: Run) -> Settings:

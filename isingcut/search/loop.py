@@ -188,7 +188,7 @@ class Search:
     def _state(self, lane: int) -> SearchState:
         settings = self.settings
         random = np.random.default_rng([settings.seed, self.rounds, lane])
-        view = (self.incumbent.current, self._relations, self._prices, self._first_is_least, not self._selecting)
+        view = (self.incumbent.current, self._relations.free, self._prices, self._first_is_least, not self._selecting)
         return SearchState(*view, self.rounds, lane, settings.spins, settings.margin, random, self.clock)
 
     def _settle(self, subproblem: Subproblem, state: SearchState) -> list[Change]:

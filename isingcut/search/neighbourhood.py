@@ -90,7 +90,7 @@ def _thinned(problem: Problem, pool: Pool, demand: Ints, start: Solution, most: 
 def select(
     problem: Problem, subproblem: Subproblem, start: Solution, state: SearchState, selector: Selector, clock: Clock
 ) -> Solution | None:
-    """The best valid read over the offer's candidates and `start`, which covers the freed items."""
+    """The best valid read over the subproblem's candidates and `start`, which covers the freed items."""
     program, singles, held = problem.program, problem.singles, list(start.elements())
     demand = np.bincount([item for column in held for item in column.items], minlength=len(program.demand))
     candidates = subproblem.candidates

@@ -5,12 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
-from isingcut.backends import Backend, choose
+from isingcut.backends import Backend, Request, choose, draw
 from isingcut.jobs.plan import Plan
+from isingcut.qubo.model import Formulated, Model
+from isingcut.qubo.result import Result
 from isingcut.runtime.errors import BackendError, NoPlanError
 from isingcut.runtime.origin import Origin
 from isingcut.runtime.progress import Progress
-from isingcut.runtime.running import Clock, run_in_threads, thread_count
+from isingcut.runtime.running import Clock, derived_seed, run_in_threads, thread_count
 
 SECONDS_TO_CHECK_A_PART = 60e-6
 
@@ -49,6 +51,15 @@ class Run:
     def origin(self, method: str, **details: Any) -> Origin:
         backend = self.backend.name if self.method == "anneal" else None
         return Origin(method, None, backend, self.seed, self.clock.stopped, self.backend.usage() | details)
+
+    def sample(self, source: Formulated[Plan], step: int) -> Result[Plan]:
+        """A whole model, on this run's backend and clock. It is stiffer than a neighbourhood, and gets more sweeps."""
+        quick = {name: value for name, value in self.backend.quick.items() if name != "num_sweeps"}
+        model, settings = Model(source, source.terms), quick | dict(self.parameters)
+        reads, seed = settings.pop("num_reads", None), derived_seed(self.seed, step)
+        request = Request(model.bqm, reads, seed, self.clock, self.threads, model.beta_range, settings)
+        request.expendable, request.constrained, request.store = source.expendable, lambda: model.cqm, model.save
+        return model.decode(draw(self.backend, request))
 
     def watch(self, solver: Anytime, parts_placed: int = 0) -> Plan:
         """Let the solver work until it is done, the time is up, or Ctrl-C comes."""

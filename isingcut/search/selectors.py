@@ -1,4 +1,4 @@
-"""Three ways to solve a neighbourhood's selection problem. The annealer's yardsticks are the other two."""
+"""Three ways to solve a neighbourhood's selection problem. The annealer is measured against the other two."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -42,7 +42,7 @@ def annealing(backend: backends.Backend, parameters: Mapping[str, Any], clock: C
 
 
 def greedy(task: Task) -> Rows:
-    """By saving for each seat: once as it is, and then with noise, so that it does not repeat itself."""
+    """By saving for each element: once as it is, and then with noise, so that it does not repeat itself."""
     selection = task.selection
     worth = selection.savings / np.diff(selection.starts)
     noise = np.random.default_rng(task.seed).uniform(0.7, 1.0, (GREEDY_TRIES, len(worth)))

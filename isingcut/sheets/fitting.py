@@ -23,7 +23,7 @@ def solve_by_fitting(instance: SheetInstance, rule: str) -> SheetPlan:
     if instance.num_parts > MOST_PARTS:
         raise TooLargeError(f"{rule} places parts one by one, and takes at most {MOST_PARTS:,}: use ffdh or bfdh")
     job, supplies = ScaledInstance(instance), []
-    whole, kerf = job.scale.whole, job.kerf
+    whole, kerf, names = job.scale.whole, job.kerf, job.program.item_names
     for stock in instance.stock:
         if stock.height is None:
             raise InputError(f"{rule} needs sheets, and {stock.name!r} is a roll: use nfdh, ffdh or bfdh")
@@ -42,13 +42,7 @@ def solve_by_fitting(instance: SheetInstance, rule: str) -> SheetPlan:
     for sheet in fit(rule, supplies, products):
         stock, length = instance.stock[sheet.supply], job.scale.decimal
         parts = tuple(
-            Placement(
-                instance.parts[n].name,
-                stock.trim + length(x),
-                stock.trim + length(y),
-                length(w - kerf),
-                length(h - kerf),
-            )
+            Placement(names[n], stock.trim + length(x), stock.trim + length(y), length(w - kerf), length(h - kerf))
             for n, x, y, (w, h) in sheet.placed
         )
         left.subtract(placed.name for placed in parts)

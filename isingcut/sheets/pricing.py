@@ -13,7 +13,7 @@ import numpy as np
 
 from isingcut.patterns.columns import Column, Ints
 from isingcut.patterns.knapsack import best_fills
-from isingcut.patterns.master import TOLERANCE, Priced, Prices
+from isingcut.patterns.master import TOLERANCE, Priced, Pricer, Prices
 from isingcut.patterns.program import Solution
 from isingcut.sheets.scaled import Pattern, ScaledInstance
 
@@ -21,7 +21,7 @@ STEPS_A_ROUND, SHEETS_A_ROUND = 25, 12
 Cells = Sequence[tuple[int, int]]  # part and turn
 
 
-class StepPricer:
+class StepPricer(Pricer):
     def __init__(self, job: ScaledInstance) -> None:
         self.job = job
         self._shapes = [shapes[::-1] for shapes in job.shapes]

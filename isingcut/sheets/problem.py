@@ -129,7 +129,7 @@ class SheetProblem:
         from isingcut.sheets.steps import best_steps
 
         job, random = self.job, state.random
-        freed = state.neighbours.free(state, int(random.integers(*FREED_ON_A_ROLL)))
+        freed = state.free(state, int(random.integers(*FREED_ON_A_ROLL)))
         left, held = job.demand - self.program.missing(freed), Pool.of(list(freed.elements()))
         if (
             state.prices is None or random.random() < 0.5

@@ -15,7 +15,6 @@ from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import Scale
 from isingcut.jobs.rectangles import Stock
 from isingcut.runtime.errors import InputError, TooLargeError
-from isingcut.runtime.running import Clock
 from isingcut.search.cp_sat import Limits, Reference, solve_exactly
 from isingcut.sheets.instance import SheetInstance
 
@@ -175,8 +174,8 @@ class _Reference:
         return tuple(Layout(stock, count, parts, cuts) for (stock, parts, cuts), count in merged.items())
 
 
-def sheet_reference(instance: SheetInstance, clock: Clock, num_threads: int, seed: int) -> Reference:
+def sheet_reference(instance: SheetInstance, limits: Limits) -> Reference:
     if instance.stages != 2:
         raise InputError("the reference models two stages only: give it instance.replace(stages=2)")
     built = _Reference(instance)
-    return solve_exactly(instance, built.model, built.goals(), built.layouts, Limits(clock, num_threads, seed))
+    return solve_exactly(instance, built.model, built.goals(), built.layouts, limits)

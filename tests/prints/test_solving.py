@@ -12,6 +12,7 @@ from scipy.optimize import linprog
 
 import isingcut
 from isingcut import InputError, NoPlanError, ShortageError
+from isingcut.patterns.problem import Options
 from isingcut.prints.ganging import Ganging
 from isingcut.prints.model import runs_model
 from isingcut.prints.runs import linear_runs, tableau_for
@@ -74,7 +75,7 @@ def test_the_models_ground_state_is_its_best_plan_and_costs_its_energy(recount):
 def pooled_model(job):
     search = Ganging(checked_job(job), Run.fixed(20))
     search.work()
-    source, _ = runs_model(search.job, search.pooled())
+    source, _ = runs_model(search.job, search.pooled(), Options())
     return isingcut.Model(source, source.terms), search.plan()
 
 

@@ -12,12 +12,11 @@ Each replica has weights of its own, and changes them after every sweep.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from isingcut.backends.replica.lanes import any_lane, larger, load, smaller, store, truncated, where, widened
+from isingcut.runtime.arrays import Array
 from isingcut.runtime.compiling import bare_kernel, inlined
 
-Array = NDArray[Any]
 TABLE_BITS = 12
 # These were fitted to drawn covering and knapsack problems. A `growth` is the factor from the first sweep to the last.
 FIRST_HINGE, HINGE_GROWTH, LAST_HINGE = 0.22, 5.9, 0.95

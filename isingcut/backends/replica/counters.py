@@ -1,17 +1,16 @@
 """An integer program repacked for the counter kernel, with temperatures and first penalties of its own scale."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from isingcut.backends.replica.counter_kernel import TABLE_BITS, Matrix, Replicas, Scales, anneal_counters
 from isingcut.backends.replica.lanes import REPLICAS
 from isingcut.backends.replica.packing import aligned
 from isingcut.backends.replica.program import Program
+from isingcut.runtime.arrays import Array
 
-Array = NDArray[Any]
 # In units of a component's price: what its variables cost, on average, for one mean coefficient in one row.
 HOT, STIFFNESS, FIRST_WEIGHT = 0.017, 0.049, 0.67
 # The more rows a variable is in, the rougher its moves. These are the powers of that number in the first two above.

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
 
 from isingcut.backends.replica.simd import (
     CEILING_EXCESS,
@@ -24,9 +23,8 @@ from isingcut.backends.replica.simd import (
     negate_lanes,
     under_ceilings,
 )
+from isingcut.runtime.arrays import Array
 from isingcut.runtime.compiling import bare_kernel, inlined
-
-Array = NDArray[Any]
 
 
 @inlined

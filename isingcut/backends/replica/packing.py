@@ -1,18 +1,17 @@
 """A BQM repacked for the kernels: in binary form, in the narrowest number type that serves, dense or sparse."""
 
 import math
-from typing import Any
 
 import dimod
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from isingcut.backends.replica.kernels import anneal_dense, anneal_sparse
 from isingcut.backends.replica.simd import LANES
+from isingcut.runtime.arrays import Array
 from isingcut.runtime.compiling import kernel
 from isingcut.runtime.errors import InputError
 
-Array = NDArray[Any]
 # The share of pairs coupled above which the dense kernel is faster. Flips are rare in a conflict graph, so there the
 # sparse kernel's reads seldom share an update.
 DENSE_FROM, DENSE_CONFLICTS_FROM = 0.25, 0.05

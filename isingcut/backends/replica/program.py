@@ -5,12 +5,11 @@ from typing import Any
 
 import dimod
 import numpy as np
-from numpy.typing import NDArray
 
+from isingcut.runtime.arrays import Array
 from isingcut.runtime.compiling import kernel
 from isingcut.runtime.errors import InputError
 
-Array = NDArray[Any]
 # Half of what dimod forgives, so that a state which we take for feasible is so for dimod too.
 ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE = 0.5e-8, 0.5e-6
 TIGHTENING_ROUNDS = 3
@@ -46,9 +45,6 @@ class Program:
 
     def by_row(self, values: Array) -> Array:
         return np.bincount(self.rows, values, len(self.limits)).astype(np.float64)
-
-    def by_column(self, values: Array) -> Array:
-        return np.bincount(self.columns, values, len(self.costs)).astype(np.float64)
 
     def by_coupled(self, values: Array) -> Array:
         """For each variable, the sum of `values`, which has the shape of `pairs`, over its places there."""

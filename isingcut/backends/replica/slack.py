@@ -1,13 +1,9 @@
 """A QUBO's slack spins have no part in its constrained form, so the reads of that form leave them to be set."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from isingcut.backends.replica.packing import BinaryModel
-
-Array = NDArray[Any]
+from isingcut.runtime.arrays import Array
 
 
 def settle_slack(model: BinaryModel, states: Array, is_slack: Array) -> None:

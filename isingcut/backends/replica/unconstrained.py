@@ -4,13 +4,12 @@ from typing import Any
 
 import dimod
 import numpy as np
-from numpy.typing import NDArray
 
 from isingcut.backends.replica.blocks import Reads, checked_sweeps
 from isingcut.backends.replica.packing import BinaryModel, PackedModel
+from isingcut.runtime.arrays import Array
 from isingcut.runtime.errors import InputError, finite_number, require_known
 
-Array = NDArray[Any]
 KEYWORDS = (
     "num_sweeps", "beta_range", "beta_schedule_type", "beta_schedule", "initial_states", "initial_states_generator",
 )  # fmt: skip

@@ -1,4 +1,4 @@
-"""One move of the packer: take some parts off the table, and put each back where it does the least harm."""
+"""One move of the packer: take some parts off their sheets, and put each back where it does the least harm."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from isingcut.sheets.packer import trees as t
 from isingcut.sheets.packer.trees import Forest
 
 BLINK = 0.03  # the chance of passing over a place that fits
-LOOSE, TOUCHED = range(2)  # of `Hand.counts`
+LOOSE, TOUCHED = range(2)  # of `Move.counts`
 
 
 class Goal(NamedTuple):
@@ -29,7 +29,7 @@ class Goal(NamedTuple):
 
 
 class Move(NamedTuple):
-    """The parts that are off the table, and what is needed to undo a move."""
+    """The parts that are on no sheet, and what is needed to undo a move."""
 
     random: np.ndarray
     counts: Ints

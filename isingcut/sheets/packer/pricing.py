@@ -7,8 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from isingcut.patterns.columns import Column, Floats, Ints, Pool
-from isingcut.patterns.master import TOLERANCE, Priced, Prices
-from isingcut.patterns.program import Solution
+from isingcut.patterns.master import TOLERANCE, Priced, Pricer, Prices
 from isingcut.runtime.compiling import bare_kernel, inlined
 from isingcut.runtime.randomness import State, below, random_state, uniform
 from isingcut.sheets.counting import OPEN
@@ -21,7 +20,7 @@ WALKS, MOVES_A_WALK, ORDERS = 32, 40, 24
 TEMPERATURE = 0.004  # as a share of a sheet's worth
 SMOOTHING, LEAST_GAIN = (0.7, 0.3, 0.0, 0.0), 5e-4
 MOST_CELLS = 400  # a pattern of more parts is left as the level heuristics made it
-WORKING, SAVED = 0, 1  # the table's first two sheets. The others keep the best pattern of each walk.
+WORKING, SAVED = 0, 1  # the forest's first two sheets. The others keep the best pattern of each walk.
 
 
 class Market(NamedTuple):
@@ -125,7 +124,7 @@ def _copy(forest: Forest, source: int, target: int) -> None:
 
 @bare_kernel
 def _walks(forest: Forest, market: Market, random: State, moves: int, heat: float, longest: int, costs: Floats) -> None:
-    """Improve each of the table's patterns. It ends as the best that its walk met, other than where it began."""
+    """Improve each of the forest's patterns. It ends as the best that its walk met, other than where it began."""
     for walk in range(len(costs)):
         _copy(forest, 2 + walk, WORKING)
         _clip(forest, market)
@@ -146,10 +145,8 @@ def _walks(forest: Forest, market: Market, random: State, moves: int, heat: floa
                 _copy(forest, SAVED, WORKING)
 
 
-class SheetPricer:
+class SheetPricer(Pricer):
     """It may miss the best pattern, so an LP over its patterns bounds nothing."""
-
-    num_links = 0
 
     def __init__(self, job: ScaledInstance, seed: int = 0) -> None:
         self.job, self._random, self._state = job, np.random.default_rng(seed), random_state(seed)
@@ -165,9 +162,6 @@ class SheetPricer:
         if len(column.items) <= MOST_CELLS:
             self._met.append(column)
         return [column]
-
-    def assemble(self, pieces: Solution) -> Solution:
-        return pieces
 
     def price(self, prices: Prices, left: Ints, for_bound: bool) -> Priced:
         """Duals swing widely while the LP has few columns, so walks first follow duals drawn towards the areas."""
@@ -206,7 +200,7 @@ class SheetPricer:
         return list({(column.stock, column.items): column for column in found}.values())
 
     def _begin(self, prices: Prices, left: Ints) -> float:
-        """Lay good patterns on the table, and leave some sheets empty. Returns what a good pattern is worth."""
+        """Lay good patterns in the forest, and leave some sheets empty. Returns what a good pattern is worth."""
         job, forest = self.job, self._forest
         if fresh := self._met[len(self._pool) :]:
             self._pool = replace(Pool.joined([self._pool, Pool.of(fresh)]), column=self._met.__getitem__)

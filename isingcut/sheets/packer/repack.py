@@ -90,7 +90,7 @@ class Repacker:
         return self._solution(self.forest.cells, self.forest.sheets)
 
     def best(self) -> Solution:
-        """By the job's objective, of all that the table has held."""
+        """By the job's objective, of all that the forest has held."""
         return self._solution(self.record.cells, self.record.sheets)
 
     def seen(self) -> Pool:

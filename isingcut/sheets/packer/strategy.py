@@ -21,7 +21,7 @@ MOST_SQUEEZED, MOST_PIECES = 600, 3000
 SQUEEZE_MOVES, SQUEEZES_BEFORE_RESTART = 8000, 12
 POLISHED_PIECES, POLISH_MOVES_A_PIECE = (20, 60), 300
 RECOMBINE_EVERY, REMEMBERED_ROUNDS, RECOMBINED_PIECES = 3, 12, (40, 100)
-DEAREST_SHEET_IN_CUTS = 10  # while polishing; the record of the best table goes by the true objective
+DEAREST_SHEET_IN_CUTS = 10  # while polishing; the record of the best forest goes by the true objective
 
 
 class _Squeeze:
@@ -87,7 +87,7 @@ class Strategy:
     def _polish(self, state: SearchState) -> Subproblem:
         largest = max(len(column.items) for column in state.solution)
         least, most = POLISHED_PIECES
-        freed = state.neighbours.free(state, int(state.random.integers(least, max(most, 3 * largest))))
+        freed = state.free(state, int(state.random.integers(least, max(most, 3 * largest))))
         packer = self._packer(state, freed)
         if packer is None:
             return Subproblem(freed)
@@ -99,7 +99,7 @@ class Strategy:
 
     def _recombine(self, state: SearchState, pools: list[Pool]) -> Subproblem:
         """The sheets of many walks may fit together better than those of any one."""
-        freed = state.neighbours.free(state, int(state.random.integers(*RECOMBINED_PIECES)))
+        freed = state.free(state, int(state.random.integers(*RECOMBINED_PIECES)))
         left = self.program.demand - self.program.missing(freed)
         return Subproblem(freed, Pool.joined([pool.take(pool.fitting(left)) for pool in pools]).distinct())
 
@@ -112,7 +112,7 @@ class Strategy:
                 attempt.freed = state.solution
             if attempt.freed <= state.solution:
                 return attempt
-        freed = state.solution if whole or not state.solution else state.neighbours.free(state, MOST_SQUEEZED // 2)
+        freed = state.solution if whole or not state.solution else state.free(state, MOST_SQUEEZED // 2)
         loose = np.repeat(np.arange(len(missing)), np.minimum(missing, MOST_SQUEEZED))[:MOST_SQUEEZED]
         packer = self._packer(state, freed, loose)
         budget = math.inf if missing.any() else _less_than(self._price(freed))

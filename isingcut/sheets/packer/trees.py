@@ -1,4 +1,4 @@
-"""Sheets on the packer's table, and the places where each can take one more part.
+"""Sheets as slicing trees, and the places where each can take one more part.
 
 A sheet is a list of cells, as in `geometry.guillotine`. Its cuts float: a row is only as large as its blocks, and may
 grow for as long as every row around it has the room.

@@ -1,4 +1,4 @@
-"""The packer's walk: many moves, each kept or undone, with a record of the best table and of the sheets met."""
+"""The packer's walk: many moves, each kept or undone, with a record of the best forest and of the sheets met."""
 
 from typing import NamedTuple
 
@@ -9,24 +9,14 @@ from isingcut.runtime.compiling import bare_kernel, inlined
 from isingcut.runtime.randomness import uniform
 from isingcut.sheets.counting import OPEN
 from isingcut.sheets.packer import trees as t
-from isingcut.sheets.packer.moves import (
-    LOOSE,
-    TOUCHED,
-    Goal,
-    Move,
-    copy_sheet,
-    recreate,
-    ruin,
-    settle,
-    take_off,
-)
+from isingcut.sheets.packer.moves import LOOSE, TOUCHED, Goal, Move, copy_sheet, recreate, ruin, settle, take_off
 from isingcut.sheets.packer.trees import Forest
 
 LEFT_OVER, FIRST, SECOND, UNEVENNESS = range(4)  # of `Record.score`
 
 
 class Record(NamedTuple):
-    """The best table by the job's own objective, and a hash table of the sheets seen on the way."""
+    """The best forest by the job's own objective, and a hash table of the sheets seen on the way."""
 
     weights: Floats  # [part of the objective]: what stock cost and cuts add to it
     score: Floats
@@ -143,15 +133,15 @@ def walk(
     squeezing = move.counts[LOOSE] > 0
     money, cuts, fullness = _totals(forest)
     energy = goal.stock * money * (not squeezing) + goal.cut * cuts - goal.fullness * fullness
-    for move in range(moves):
+    for done in range(moves):
         if stop[0]:
-            return move
+            return done
         loose, pressure = move.counts[LOOSE], 0.0
         for index in range(loose):
             before[index] = piece = move.loose[index]
             urgency[piece] += impatience * forest.areas[piece]
             pressure += urgency[piece]
-        allowance = -goal.hot * (goal.cold / goal.hot) ** (move / moves) * np.log(1 - uniform(move.random))
+        allowance = -goal.hot * (goal.cold / goal.hot) ** (done / moves) * np.log(1 - uniform(move.random))
         ruin(forest, move, goal)
         keep = recreate(
             forest, move, goal, urgency, (pressure + allowance + goal.fullness) * squeezing, stocks, longest
@@ -175,5 +165,5 @@ def walk(
             for index in range(loose):
                 move.loose[index] = before[index]
         elif squeezing and move.counts[LOOSE] == 0:
-            return move + 1
+            return done + 1
     return moves
