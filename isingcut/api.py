@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
 from isingcut.kinds import Kind, kind_named
+from isingcut.runtime import interrupts
 from isingcut.runtime.errors import InputError, missing_extra, positive_number, require_known, whole_number
 from isingcut.runtime.memory import cap_gb
 from isingcut.runtime.origin import Origin
@@ -111,7 +112,7 @@ def solve(
     rounds = math.inf if max_rounds is None else whole_number("max_rounds", max_rounds, least=0)
     spins = None if max_spins is None else whole_number("max_spins", max_spins)
     limits = (chosen_seed(seed), thread_count(num_threads), rounds, spins)
-    with chosen.opened(parameters), compiling_is_free(clock):
+    with interrupts.only_once(), chosen.opened(parameters), compiling_is_free(clock):
         return kind.solve(instance, Run(method, clock, *limits, chosen, parameters, progress, on_plan))
 
 

@@ -1,4 +1,4 @@
-"""The command line. Exit status: 0 done, 1 no plan found or backend failed, 2 bad input or usage."""
+"""The command line. Exit status: 0 done, 1 no plan found or backend failed, 2 bad input or usage, 130 given up."""
 
 import atexit
 import gc
@@ -7,6 +7,8 @@ import time
 
 import typer
 
+from isingcut.cli.streams import SteadyStream
+from isingcut.runtime import interrupts
 from isingcut.runtime.errors import InputError, IsingcutError
 
 STARTED = time.perf_counter()
@@ -14,9 +16,9 @@ STARTED = time.perf_counter()
 
 def run(app: typer.Typer, name: str) -> None:
     """An expected failure is one message, with no traceback."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a part's name must not stop a console that cannot show it
-            stream.reconfigure(errors="backslashreplace")
+    interrupts.take_termination_for_ctrl_c()
+    streams = {name: SteadyStream(getattr(sys, name)) for name in ("stdout", "stderr") if getattr(sys, name)}
+    vars(sys).update(streams)
     # The libraries make a great many objects that never die. Searching them for garbage, as they load and again at
     # exit, would take longer than a small job.
     gc.set_threshold(200_000)
@@ -29,6 +31,12 @@ def run(app: typer.Typer, name: str) -> None:
     except MemoryError:
         print("error: out of memory: try a smaller job, or fewer reads or spins", file=sys.stderr)
         sys.exit(1)
+    except SystemExit as ending:
+        if output := streams.get("stdout"):
+            output.flush()
+            if output.failure and not ending.code:
+                sys.exit(f"error: cannot write to standard output: {output.failure.strerror}")
+        raise
 
 
 def main() -> None:

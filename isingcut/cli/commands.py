@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import isingcut
-from isingcut import cli
+from isingcut import cli, interrupts
 from isingcut.cli.job_options import JobOptions, refuse_overwriting, takes_job
-from isingcut.cli.shared import BACKENDS, Outputs, Seed, app, backend_parameters, check_outputs, write_outputs
+from isingcut.cli.keeping import write_outputs
+from isingcut.cli.shared import BACKENDS, Outputs, Seed, app, backend_parameters, check_outputs
 from isingcut.runtime.errors import BackendError, InputError
 
 if TYPE_CHECKING:
@@ -51,18 +52,17 @@ def solve(
         return
     if time_limit > 0:  # the user's wait began before the job was read
         time_limit = max(time_limit / 2, time_limit - (time.perf_counter() - cli.STARTED))
-    try:
-        plan = isingcut.solve(
-            instance, time_limit, seed=seed, backend=backend, method=method, num_threads=threads,
-            max_rounds=max_rounds, max_spins=max_spins, progress=not quiet, **parameters,
-        )  # fmt: skip
-    except BackendError as failure:
-        if failure.plan is not None:
-            print(failure.plan.summary())
-            write_outputs(failure.plan, out or [])
-        raise
-    print(plan.summary())
-    write_outputs(plan, out or [])
+    with interrupts.only_once():
+        try:
+            plan = isingcut.solve(
+                instance, time_limit, seed=seed, backend=backend, method=method, num_threads=threads,
+                max_rounds=max_rounds, max_spins=max_spins, progress=not quiet, **parameters,
+            )  # fmt: skip
+        except BackendError as failure:
+            if failure.plan is not None:
+                write_outputs(failure.plan, out or [], failure.plan.summary())
+            raise
+        write_outputs(plan, out or [], plan.summary())
 
 
 def _rehearse(instance: "Instance", backend: str, max_spins: int | None, parameters: dict[str, Any]) -> None:
@@ -124,7 +124,7 @@ def draw(
     stored = _read_plan(plan, job)
     if min_offcut:
         stored = dataclasses.replace(stored, instance=isingcut.load(job or plan, min_offcut=min_offcut))
-    write_outputs(stored, out)
+    write_outputs(stored, out, stored=plan)
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -91,7 +92,7 @@ def takes_job(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    existing = [path for path in inputs if path.exists()]
+    existing = [path for path in inputs if os.path.exists(path)]  # Path.exists raises on too long a name
     for output in outputs:
-        if output.exists() and any(output.samefile(path) for path in existing):
+        if os.path.exists(output) and any(output.samefile(path) for path in existing):
             raise InputError(f"{output} is an input of this command: choose another name for the output")

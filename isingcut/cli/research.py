@@ -7,7 +7,9 @@ import typer
 
 import isingcut
 from isingcut.cli.job_options import JobOptions, refuse_overwriting, takes_job
-from isingcut.cli.shared import Backend, Outputs, Seed, app, backend_parameters, check_outputs, write_outputs
+from isingcut.cli.keeping import write_outputs
+from isingcut.cli.shared import Backend, Outputs, Seed, app, backend_parameters, check_outputs
+from isingcut.runtime import interrupts
 from isingcut.runtime.errors import InputError, NoPlanError, missing_extra, positive_number, whole_number
 
 if TYPE_CHECKING:
@@ -23,8 +25,7 @@ Margin = Annotated[float | None, typer.Option(metavar="M", help="The least that 
 def _report(result: "Result[Plan]", outputs: list[Path]) -> None:
     if result.best is None:
         raise NoPlanError(result.summary())
-    print(f"{result.summary()}\n{result.best.summary()}")
-    write_outputs(result.best, outputs)
+    write_outputs(result.best, outputs, f"{result.summary()}\n{result.best.summary()}")
 
 
 @app.command(rich_help_panel=PANEL)
@@ -54,9 +55,11 @@ def sample(
     parameters = backend_parameters(
         embedding=embedding, solver=solver, max_qpu_seconds=max_qpu_seconds, dry_run=dry_run
     )
-    result = model.sample(backend, num_reads=reads, seed=seed, time_limit=time_limit, progress=True, **parameters)
-    if not dry_run:
-        _report(result, out or [])
+    with interrupts.only_once():
+        result = model.sample(backend, num_reads=reads, seed=seed, time_limit=time_limit, progress=True, **parameters)
+        if not dry_run:
+            with interrupts.held():
+                _report(result, out or [])
 
 
 @app.command(rich_help_panel=PANEL)
@@ -120,9 +123,12 @@ def export(
 ) -> None:
     """Write a job's model for another machine, with the map that decodes its samples."""
     from isingcut.formats.model_files import map_path
+    from isingcut.runtime.files import require_writable
 
     instance, maps = options.load(), [map_path(path) for path in out]
     refuse_overwriting([*out, *maps], options.inputs)
+    for path in (*out, *maps):
+        require_writable(path)
     model = isingcut.build(instance, formulation, vartype=vartype, max_spins=max_spins, margin=margin)
     print(model.summary())
     for path, beside in zip(out, maps, strict=True):

@@ -1,16 +1,12 @@
 """The application, and what its commands have in common."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 import isingcut
 from isingcut.cli.job_options import refuse_overwriting
-from isingcut.runtime.errors import InputError
-
-if TYPE_CHECKING:
-    from isingcut.jobs.plan import Plan
 
 app = typer.Typer(
     help="Cutting plans by annealing.", add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
@@ -42,19 +38,6 @@ def check_outputs(outputs: list[Path], inputs: list[Path], kind: str | None = No
     refuse_overwriting(outputs, inputs)
     for path in outputs:
         plan_writer(path, kind)
-
-
-def write_outputs(plan: "Plan", outputs: list[Path]) -> None:
-    """One that fails does not cost the user the others."""
-    failures = []
-    for path in outputs:
-        try:
-            plan.save(path)
-            print(f"wrote {path}")
-        except InputError as failure:
-            failures.append(str(failure))
-    if failures:
-        raise InputError("; ".join(failures))
 
 
 def backend_parameters(**options: Any) -> dict[str, Any]:

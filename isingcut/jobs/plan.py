@@ -17,7 +17,7 @@ from isingcut.runtime.origin import Origin, annealer_share
 
 STOPS = {
     "time_limit": "the time limit",
-    "interrupt": "Ctrl-C",
+    "interrupt": "Ctrl-C or a signal",
     "qpu_cap": "the cap on QPU time",
     "failure": "a backend failure",
 }

@@ -7,6 +7,7 @@ import numpy as np
 
 from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance
 from isingcut.patterns.columns import Floats
+from isingcut.patterns.highs import Highs
 from isingcut.runtime.running import Clock
 
 MOST_LOGS_BRANCHED, MOST_NODES, YIELD_WEIGHT = 400, 200, 1e-5
@@ -25,10 +26,8 @@ class Mix:
         self._lp = self._program(np.ones(len(job.counts)))
 
     def _program(self, rooms: Floats) -> highspy.Highs:
-        lp, boards, logs = highspy.Highs(), len(self.job.demand), len(rooms)
+        lp, boards, logs = Highs(), len(self.job.demand), len(rooms)
         for name, value in (
-            ("output_flag", False),
-            ("threads", 1),
             ("mip_max_nodes", MOST_NODES),
             ("mip_rel_gap", 1e-4),
         ):

@@ -11,6 +11,7 @@ import highspy
 import numpy as np
 
 from isingcut.patterns.columns import Column, Floats, Ints, Pool, most_copies
+from isingcut.patterns.highs import Highs
 from isingcut.patterns.program import IntegerProgram, Solution
 from isingcut.runtime.running import Clock
 
@@ -91,13 +92,8 @@ class RestrictedMaster:
         self._exactly = False
         self.prices = Prices(self._weights, np.zeros(size), np.zeros(len(program.stock_names)))
 
-        self._lp = lp = highspy.Highs()
-        for option, value in (
-            ("output_flag", False),
-            ("presolve", "off"),
-            ("threads", 1),
-            ("simplex_strategy", PRIMAL_SIMPLEX),
-        ):
+        self._lp = lp = Highs()
+        for option, value in (("presolve", "off"), ("simplex_strategy", PRIMAL_SIMPLEX)):
             lp.setOptionValue(option, value)
         rows = self._cap_row + 1
         lp.addRows(rows, np.zeros(rows), np.zeros(rows), 0, np.zeros(rows, np.int32), [], [])

@@ -4,11 +4,15 @@ import codecs
 import os
 import secrets
 import shutil
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from isingcut.runtime.errors import InputError
 
 MAX_BYTES = 50_000_000
+ANY_WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,22 +64,47 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         raise InputError(f"line {line} is not {chosen} text: save the file as UTF-8, or give --encoding") from None
 
 
+def _target(path: Path) -> Path:
+    """The file that a write replaces: it goes through a link, not over it."""
+    target = Path(os.path.realpath(path))
+    try:
+        mode = target.stat().st_mode
+    except (FileNotFoundError, NotADirectoryError):
+        if not target.parent.is_dir():
+            folder = target.parent if path.is_symlink() else path.parent
+            raise InputError(f"cannot write {path}: the folder {folder} does not exist") from None
+        return target
+    if not stat.S_ISREG(mode):
+        raise InputError(f"cannot write {path}: it is {'a folder' if stat.S_ISDIR(mode) else 'not an ordinary file'}")
+    if not (mode & ANY_WRITE and os.access(target, os.W_OK)):  # a rename would not ask, and root may write anything
+        raise InputError(f"cannot write {path}: it is read-only")
+    return target
+
+
+@contextmanager
+def _drafting(path: Path) -> Iterator[tuple[Path, Path]]:
+    """The target, and a name beside it for a draft, which is gone afterwards."""
+    try:
+        target = _target(path)
+        draft = target.with_name(f".isingcut-{secrets.token_hex(6)}.tmp")
+        try:
+            yield target, draft
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+    except OSError as failure:
+        raise InputError(f"cannot write {path}: {failure.strerror}") from None
+
+
 def require_writable(path: Path) -> None:
     """Refuse, before any long work, a path that a write is sure to fail on."""
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
-    if not os.access(path.parent, os.W_OK):
-        raise InputError(f"cannot write {path}: no permission")
+    with _drafting(path) as (_, draft):
+        draft.touch(exist_ok=False)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace the file in one step, so that a failure leaves the earlier one whole."""
-    require_writable(path)
-    target = path.resolve()  # write through a link, not over it
-    draft = target.with_name(f".isingcut-{secrets.token_hex(6)}.tmp")
-    try:
+    with _drafting(path) as (target, draft):
         with draft.open("xb") as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
@@ -83,7 +112,3 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
-    except OSError as failure:
-        raise InputError(f"cannot write {path}: {failure.strerror}") from None
-    finally:
-        draft.unlink(missing_ok=True)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isingcut.patterns.columns import Column, Floats, Ints, Pool, most_copies
+from isingcut.patterns.highs import Highs
 from isingcut.patterns.master import rounded_up
 from isingcut.patterns.program import IntegerProgram, Solution
 from isingcut.runtime.running import Clock
@@ -35,8 +36,8 @@ def _mip(program: IntegerProgram, pool: Pool, caps: Caps, nodes: int, seconds: f
     upper = np.concatenate([program.demand, list(program.limits.values()), np.add(caps, 0.5)])
     columns, rows = np.nonzero(matrix)
 
-    mip = highspy.Highs()
-    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_max_nodes": nodes}
+    mip = Highs()
+    options = {"mip_rel_gap": 0.0, "mip_max_nodes": nodes}
     for name, value in (options | {"time_limit": min(seconds, 1e6)}).items():
         mip.setOptionValue(name, value)
     mip.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), [], [])

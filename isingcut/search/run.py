@@ -9,6 +9,7 @@ from isingcut.backends import Backend, Request, choose, draw
 from isingcut.jobs.plan import Plan
 from isingcut.qubo.model import Formulated, Model
 from isingcut.qubo.result import Result
+from isingcut.runtime import interrupts
 from isingcut.runtime.errors import BackendError, NoPlanError
 from isingcut.runtime.origin import Origin
 from isingcut.runtime.progress import Progress
@@ -71,7 +72,7 @@ class Run:
                 reported = standing
                 self.on_plan(solver.plan())
 
-        with Progress(clock, solver.describe, self.progress) as line:
+        with Progress(clock, solver.describe, self.progress) as line, interrupts.held(lambda: clock.stop("interrupt")):
 
             def tick() -> None:
                 line.tick()
