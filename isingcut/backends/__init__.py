@@ -18,6 +18,7 @@ __all__ = ["LOCAL", "NAMES", "Backend", "Request", "choose", "draw"]
 _LOCAL = {"neal": "ocean.Neal", "tabu": "ocean.Tabu", "qbsolv": "qbsolv.Qbsolv", "replica": "replica.backend.Replica"}
 _REMOTE = {"dwave": "leap.qpu.Qpu", "leap": "leap.hybrid.HybridBqm", "leap-cqm": "leap.hybrid.HybridCqm"}
 NAMES = _LOCAL | {"replica-cqm": "replica.backend.ReplicaCqm"} | _REMOTE
+_HYBRIDS = {"LeapHybridSampler": "leap", "LeapHybridBQMSampler": "leap", "LeapHybridCQMSampler": "leap-cqm"}
 LOCAL = tuple(_LOCAL)  # those that take any BQM
 
 
@@ -34,6 +35,8 @@ def choose(backend: object) -> Backend:
     if isinstance(backend, str):
         require_known("backend", [backend], NAMES)
         return _named(backend)
+    if type(backend).__module__.startswith("dwave.system.") and type(backend).__name__ in _HYBRIDS:
+        return _named(_HYBRIDS[type(backend).__name__], backend)
     if isinstance(backend, type) or not callable(getattr(backend, "sample", None)):
         raise InputError(
             f"backend must be one of {', '.join(NAMES)} or an instance of a dimod sampler, not {backend!r}"
@@ -42,9 +45,9 @@ def choose(backend: object) -> Backend:
         return _named("replica")
     if isinstance(backend, dimod.Structured) and hasattr(backend, "solver"):  # the user's own DWaveSampler
         return _named("dwave", backend)
-    from isingcut.backends.foreign import Foreign
+    from isingcut.backends.leap.metered import Metered
 
-    return Foreign(backend)
+    return Metered(backend)
 
 
 def draw(backend: Backend, request: Request, progress: bool | None = False) -> dimod.SampleSet:

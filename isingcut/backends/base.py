@@ -29,6 +29,7 @@ class Request:
     expendable: Callable[[], Sequence[Hashable]] = tuple  # spins that may be held off, the least needed last
     constrained: Callable[[], dimod.ConstrainedQuadraticModel] | None = None
     store: Callable[[Path], None] | None = None  # writes the model, so that its samples can be decoded later
+    run_time: float | None = None  # the time limit, if this request is the whole run: for a solver that times itself
     counted: list[int] = field(default_factory=list)  # reads as they finish; appending is safe from any thread
 
     def __post_init__(self) -> None:

@@ -16,7 +16,7 @@ SEEDED_BATCH_READS = 16
 
 
 def _is_remote(sampler: Any) -> bool:
-    """Leap's solvers have a category. Each call to one is paid for, so its reads are never split."""
+    """A solver with a category is a service's. Each call to one is paid for, so its reads are never split."""
     properties = getattr(sampler, "properties", None) or {}
     return "category" in properties or any(_is_remote(child) for child in getattr(sampler, "children", None) or ())
 
@@ -47,6 +47,7 @@ class Foreign(Backend):
         self.neighbourhood_spins = 150 if "num_reads" in self._declared else 16
         named, self._takes_any = _signature(sampler)
         self._takes_reads = self._takes_any or "num_reads" in named
+        self._takes_time_limit = self._takes_any or "time_limit" in self._declared | named
         self.keywords = sorted((self._declared | named) - {"num_reads", "seed", "num_threads", "time_limit"})
 
     def check(self, parameters: Mapping[str, Any], also: Collection[str] = ()) -> None:
@@ -60,6 +61,11 @@ class Foreign(Backend):
             raise InputError(f"sampler {self.name} takes no num_reads")
         return request.num_reads or 1
 
+    def _call(self, request: Request, /, **parameters: Any) -> dimod.SampleSet:
+        sampleset = self._sampler.sample(request.bqm, **parameters)
+        sampleset.resolve()
+        return sampleset
+
     def sample(self, request: Request) -> dimod.SampleSet:
         parameters = request.with_temperatures() if "beta_range" in self._declared else dict(request.parameters)
         if "num_threads" in self._declared:
@@ -69,8 +75,7 @@ class Foreign(Backend):
 
         def batch(reads: int, seed: int) -> dimod.SampleSet:
             own = {name: value for name, value in {"num_reads": reads, "seed": seed}.items() if name in self._declared}
-            sampleset = self._sampler.sample(request.bqm, **own, **parameters)
-            sampleset.resolve()
+            sampleset = self._call(request, **own, **parameters)
             request.counted.append(reads)
             return sampleset
 

@@ -6,10 +6,11 @@ Text files number the variables from 0 in the map's order, and are always over z
 import hashlib
 import io
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import dimod
 import numpy as np
@@ -22,11 +23,12 @@ from isingcut.kinds import kind_named
 from isingcut.patterns.stored import stored_model
 from isingcut.qubo.algebra import Arrays, Linear
 from isingcut.qubo.checks import AtMostZero, Check, OneOf
-from isingcut.qubo.encoding import Separable, Spin
+from isingcut.qubo.encoding import Encoding, Rows, Separable, Spin, Verdict
 from isingcut.qubo.model import Model
 from isingcut.qubo.terms import Term
-from isingcut.runtime.errors import InputError, require_known
+from isingcut.runtime.errors import InputError, MissingExtraError, require_known
 from isingcut.runtime.files import as_path, decode, read_bytes, require_writable, write_atomically
+from isingcut.runtime.origin import Origin
 
 FORMAT, VERSION = "isingcut-model", 2
 READ_FROM_FILE = "It was read from a file."
@@ -145,6 +147,7 @@ def save_model(model: Model[Any], path: str | Path) -> None:
     file = as_path(path)
     beside, suffix = map_path(file), file.suffix.lower()
     require_writable(file)
+    require_writable(beside)
     content, encoding = KINDS[suffix][0](model.bqm), model._source.encoding
     bqm = model.bqm if suffix == ".bqm" else model.bqm.change_vartype(dimod.BINARY, inplace=False)
     counts = isinstance(encoding, Separable)
@@ -173,24 +176,78 @@ def save_model(model: Model[Any], path: str | Path) -> None:
     write_atomically(file, content)
 
 
+@contextmanager
+def _blaming(file: Path) -> Iterator[None]:
+    """A map's fields go to code that trusts them, so damage can surface there as any exception."""
+    try:
+        yield
+    except (MemoryError, MissingExtraError):
+        raise
+    except InputError as failure:
+        raise type(failure)(f"{file}: {failure}") from None
+    except Exception as failure:
+        cause = f"it lacks {failure}" if isinstance(failure, KeyError) else "a value in it is of the wrong kind or size"
+        raise InputError(f"{file} is damaged: {cause:.100}; export the model again") from failure
+
+
+class _FromMap:
+    """An encoding that was read from a map. Some of its fields are first used when a read is decoded."""
+
+    def __init__(self, encoding: Encoding[Plan], file: Path) -> None:
+        self._encoding, self._file = encoding, file
+        self.labels, self.job, self.fixed = encoding.labels, encoding.job, getattr(encoding, "fixed", ())
+
+    def spins(self) -> list[Spin]:
+        return self._encoding.spins()
+
+    def judge(self, rows: Rows) -> Verdict:
+        with _blaming(self._file):
+            return self._encoding.judge(rows)
+
+    def repair(self, row: Rows) -> Rows:
+        with _blaming(self._file):
+            return self._encoding.repair(row)
+
+    def plan(self, row: Rows, origin: Origin) -> Plan:
+        with _blaming(self._file):
+            return self._encoding.plan(row, origin)
+
+
+class _SeparableFromMap(_FromMap):
+    def combined(self, rows: Rows) -> Rows | None:
+        with _blaming(self._file):
+            return cast(Separable, self._encoding).combined(rows)
+
+
+def _spins(variables: list[dict[str, Any]]) -> list[Spin]:
+    labels = {entry["label"] for entry in variables if isinstance(entry["label"], str)}
+    if len(labels) != len(variables) or [entry["index"] for entry in variables] != list(range(len(variables))):
+        raise InputError("its variables are not numbered from 0, each with a label of its own: export the model again")
+    return [
+        Spin(entry["label"], entry["role"], {k: v for k, v in entry.items() if k not in ("index", "label", "role")})
+        for entry in variables
+    ]
+
+
 def load_model(path: str | Path) -> Model[Plan]:
     file = as_path(path)
     file = file.with_name(file.name.removesuffix(MAP_SUFFIX))
-    beside, reading = map_path(file), file
-    try:
+    beside = map_path(file)
+    with _blaming(file):
         content = read_bytes(file, LARGEST_MODEL_BYTES)
-        reading = beside
+    with _blaming(beside):
         document = exact_json.parse(decode(read_bytes(beside, LARGEST_MODEL_BYTES)))
         exact_json.require_version(document, FORMAT, VERSION)
         if document["sha256"] != hashlib.sha256(content).hexdigest():
             raise InputError(f"it is not the map of {file.name}, or that file was changed: export both again")
-        spins = [
-            Spin(entry["label"], entry["role"], {k: v for k, v in entry.items() if k not in ("index", "label", "role")})
-            for entry in document["variables"]
-        ]
+        spins = _spins(document["variables"])
         bqm, job = KINDS[file.suffix.lower()][1](content, len(spins)), Instance(**job_fields(document["job"]))
+        if len(bqm) != len(spins):
+            raise InputError(f"it lists {len(spins):,} of the model's {len(bqm):,} variables: export the model again")
+        require_known("formulation", [document["formulation"]], kind_named(job.kind).FORMULATIONS)
         encoding = kind_named(job.kind).encoding(job, document["formulation"], spins, document["fixed"])
-        model = stored_model(encoding, document["formulation"], bqm)
+        guarded = (_SeparableFromMap if isinstance(encoding, Separable) else _FromMap)(encoding, beside)
+        model = stored_model(guarded, document["formulation"], bqm)
         betas = document["beta_range"] and (float(document["beta_range"][0]), float(document["beta_range"][1]))
         source = replace(
             model._source,
@@ -203,7 +260,3 @@ def load_model(path: str | Path) -> Model[Plan]:
         return Model(
             source, (*source.terms, *(_constraint(one, labels) for one in document["constraints"])), model.vartype
         )
-    except InputError as failure:
-        raise InputError(f"{reading}: {failure}") from None
-    except (LookupError, TypeError, ValueError) as failure:
-        raise InputError(f"{reading} is damaged: {type(failure).__name__} {failure}") from None

@@ -21,6 +21,7 @@ class Highs(highspy.Highs):
             with ThreadPoolExecutor(1) as elsewhere:
                 return elsewhere.submit(self.run).result()
         try:
-            return super().run()
+            status: highspy.HighsStatus = super().run()
         finally:
             self.resetThreadScheduler(True)
+        return status

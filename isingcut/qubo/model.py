@@ -208,7 +208,7 @@ class Model(Picklable, Generic[PlanT]):
         request = backends.Request(
             self.bqm, num_reads, seed, clock, num_threads, self.beta_range, parameters, *on_demand
         )
-        started = time.perf_counter()
+        request.run_time, started = time_limit, time.perf_counter()
         with chosen.opened(parameters):
             sampleset = backends.draw(chosen, request, progress)
         seconds = time.perf_counter() - started

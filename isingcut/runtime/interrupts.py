@@ -72,8 +72,11 @@ def only_once() -> Iterator[None]:
 def held(stop: Callable[[], None] | None = None) -> Iterator[None]:
     """From here until the outermost block of this module ends, Ctrl-C raises nothing, and calls `stop`."""
     with _current() as guard:
-        guard.is_holding, guard.stop = True, stop
-        yield
+        outer, guard.stop, guard.is_holding = guard.stop, stop or guard.stop, True
+        try:
+            yield
+        finally:
+            guard.stop = outer or guard.stop
 
 
 @contextmanager

@@ -8,7 +8,9 @@ import base64
 import hashlib
 import io
 import json
+import sys
 import threading
+import time
 import uuid
 import zlib
 from functools import cache
@@ -83,7 +85,10 @@ def _solve_cqm(cqm):
 
 
 class LeapServer(ThreadingHTTPServer):
-    """`fate` is what becomes of the next problems: "solve", "fail", "cancel", "hang", "throttle" or "leak"."""
+    """`fate` is what becomes of the next problems: "solve", "fail", "cancel", "hang", "throttle" or "leak".
+
+    Values out of range are refused, unless `auto_scales` is set and the problem does not turn that off.
+    """
 
     token = "DEV-0123456789abcdef-for-tests"
 
@@ -92,14 +97,21 @@ class LeapServer(ThreadingHTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}/"
         self.solvers, self.problems, self.uploads = _solvers(), {}, {}
         self.fate, self.solved_before_fate, self.qpu_seconds = "solve", 0, 0.0
+        self.auto_scales, self.seconds_to_accept = False, 0.0
+        self.closing, self.is_holding_a_poll = threading.Event(), threading.Event()
 
     def __enter__(self):
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
         return self
 
     def __exit__(self, *_):
+        self.closing.set()
         self.shutdown()
         self.server_close()
+
+    def handle_error(self, request, client_address):
+        if not isinstance(sys.exception(), ConnectionError):  # a client may leave during a long poll
+            super().handle_error(request, client_address)
 
     def submit(self, request):
         solver = next(one for one in self.solvers if one["identity"]["name"] == request["solver"]["name"])
@@ -119,6 +131,15 @@ class LeapServer(ThreadingHTTPServer):
         self.problems[problem["id"]] = problem
         return self.status(problem["id"]) | {"status": "PENDING"}
 
+    def poll(self, ids, seconds):
+        """A long poll: it is held open until one of the problems ends."""
+        deadline = time.monotonic() + seconds
+        while all(self.problems[one]["fate"] == "hang" for one in ids) and time.monotonic() < deadline:
+            self.is_holding_a_poll.set()
+            if self.closing.wait(0.01):
+                return [self.status(one) | {"status": "CANCELLED"} for one in ids]
+        return [self.status(one) for one in ids]
+
     def status(self, problem_id, with_answer=False):
         problem = self.problems[problem_id]
         state = {"solve": "COMPLETED", "hang": "IN_PROGRESS", "cancel": "CANCELLED"}.get(problem["fate"], "FAILED")
@@ -131,7 +152,9 @@ class LeapServer(ThreadingHTTPServer):
         biases = {q: h for q, h in zip(properties["qubits"], _doubles(data["lin"]), strict=True) if not np.isnan(h)}
         couplers = [tuple(pair) for pair in properties["couplers"] if pair[0] in biases and pair[1] in biases]
         couplings = dict(zip(couplers, _doubles(data["quad"]), strict=True))
-        for name, values in (("h_range", biases), ("j_range", couplings)):
+        j_range = "extended_j_range" if params.get("auto_scale") is False else "j_range"
+        is_scaled = self.auto_scales and params.get("auto_scale", True)
+        for name, values in () if is_scaled else (("h_range", biases), (j_range, couplings)):
             if not all(properties[name][0] <= value <= properties[name][1] for value in values.values()):
                 raise Refused(f"a value is outside {name}")
         reads = params.get("num_reads", 1)
@@ -203,9 +226,12 @@ class _Handler(BaseHTTPRequestHandler):
             case "POST", "problems" if server.fate == "throttle":
                 return self._reply({"error_code": 429, "error_msg": "Too many requests"}, 429)
             case "POST", "problems":
-                return self._reply([server.submit(request) for request in json.loads(body)])
+                accepted = [server.submit(request) for request in json.loads(body)]
+                server.closing.wait(server.seconds_to_accept)
+                return self._reply(accepted)
             case "GET", "problems":
-                return self._reply([server.status(one) for one in parse_qs(url.query)["id"][0].split(",")])
+                query = parse_qs(url.query)
+                return self._reply(server.poll(query["id"][0].split(","), float(query.get("timeout", [0])[0])))
             case "GET", "problems", problem_id if problem_id in server.problems:
                 return self._reply(server.status(problem_id, with_answer=True))
             case "POST", "bqm", "multipart":

@@ -3,9 +3,11 @@
 import json
 import logging
 import os
+import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -186,6 +188,67 @@ def test_a_paid_result_survives_a_kill(leap, optimum, tmp_path):
     assert problem_id in run_cli("fetch").stdout
     assert run_cli("fetch", problem_id, "--out", tmp_path / "plan.json").returncode == 0
     assert json.loads((tmp_path / "plan.json").read_text())["summary"]["cuts"] == optimum
+
+
+def test_a_time_limit_does_not_wait_for_a_long_poll(leap, model, capsys):
+    model.sample("dwave", dry_run=True)  # embeds it
+    leap.fate, started = "hang", time.perf_counter()
+    result = model.sample("dwave", time_limit=2)
+    assert time.perf_counter() - started < 15  # the poll is held for 30 s
+    assert leap.is_holding_a_poll.is_set() and result.origin.stopped == "time_limit"
+    assert f"isingcut fetch {next(iter(leap.problems))}" in capsys.readouterr().err
+
+
+def test_ctrl_c_after_ctrl_c_in_a_long_poll_keeps_the_plan(leap):
+    def press():
+        if leap.is_holding_a_poll.wait(60):
+            pressed.append(time.perf_counter())
+            for _ in range(3):
+                signal.raise_signal(signal.SIGINT)
+                time.sleep(0.001)
+
+    leap.fate, pressed = "hang", []
+    threading.Thread(target=press, daemon=True).start()
+    plan = isingcut.solve(drawn_job(60, seed=5, width=30), 100, backend="dwave", seed=0, max_spins=20)
+    assert plan.origin.stopped == "interrupt" and time.perf_counter() - pressed[0] < 15
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_an_id_that_comes_after_the_time_limit_is_journalled(leap, model, optimum):
+    model.sample("dwave", dry_run=True)
+    leap.seconds_to_accept = 60
+    assert model.sample("dwave", time_limit=2).sampleset.info["problem_ids"] == []
+    leap.closing.set()
+    while not list(Path(os.environ["ISINGCUT_JOURNAL"]).glob("*.json")):
+        time.sleep(0.02)
+    assert isingcut.fetch(*leap.problems).best.num_cuts == optimum
+
+
+def test_nothing_is_sent_once_the_time_is_up(leap, model):
+    assert model.as_vartype("SPIN").sample("dwave", time_limit=1e-6).num_reads == 0
+    assert not leap.problems
+
+
+@pytest.mark.parametrize("backend", ["dwave", "leap", "leap-cqm"])
+def test_an_answer_outlives_its_solver(leap, model, optimum, backend):
+    drawn = model.sample(backend)
+    changed = [one | {"identity": one["identity"] | {"version": {"graph_id": "changed"}}} for one in leap.solvers]
+    for leap.solvers in ([], changed):
+        fetched = isingcut.fetch(*leap.problems)
+        assert fetched.best.num_cuts == optimum
+        assert sorted(fetched.sampleset.record.energy) == pytest.approx(sorted(drawn.sampleset.record.energy))
+
+
+def test_fetch_names_what_became_of_a_problem(leap, model):
+    model.sample("leap")
+    ((problem_id, problem),) = leap.problems.items()
+    Path(os.environ["DWAVE_CONFIG_FILE"]).write_text("[defaults]\npolling_timeout = 0.001\n")
+    for problem["fate"], cause in (("fail", "magnet"), ("cancel", "cancelled"), ("hang", "timed out")):
+        with pytest.raises(BackendError, match=cause):
+            isingcut.fetch(problem_id)
+    leap.problems.clear()
+    with pytest.raises(BackendError, match="does not know that problem"):
+        isingcut.fetch(problem_id)
 
 
 @pytest.mark.parametrize(("backend", "module"), [("dwave", "dwave.system"), ("qbsolv", "hybrid")])

@@ -2,6 +2,8 @@
 
 import logging
 import re
+import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -49,7 +51,7 @@ class _Scrub(logging.Filter):
 _SCRUB = _Scrub()
 
 
-def _explain(failure: Exception) -> str:
+def _explain(failure: Exception, otherwise: str) -> str:
     detail = " ".join(str(failure).split())[:300]
     if isinstance(failure, ValueError) and "token" in detail.lower():
         return "no D-Wave API token is configured: run `dwave setup --auth`, or set DWAVE_API_TOKEN"
@@ -59,62 +61,59 @@ def _explain(failure: Exception) -> str:
         or "too many requests" in detail.lower()
     ):
         return f"Leap is limiting this account's requests (HTTP 429): wait, and try again ({detail})"
-    cause = next((text for kinds, text in _EXPLANATIONS if isinstance(failure, kinds)), "Leap refused the request")
+    cause = next((text for kinds, text in _EXPLANATIONS if isinstance(failure, kinds)), otherwise)
     return f"{cause} ({detail})" if detail else cause
 
 
 @contextmanager
-def explained(note: Callable[[], str] = str) -> Iterator[None]:
+def explained(note: Callable[[], str] = str, otherwise: str = "Leap refused the request") -> Iterator[None]:
     """Around every call to the client. The original exception is dropped, since it may hold the token."""
     try:
         yield
     except IsingcutError:
         raise
     except Exception as failure:
-        ours = BackendError(scrubbed(_explain(failure)) + note())
+        ours = BackendError(scrubbed(_explain(failure, otherwise)) + note())
         try:
             raise ours from None
         finally:
             ours.__context__ = None
 
 
+def hide_token(token: str | None) -> None:
+    """At its debug level, Ocean logs the configuration whole."""
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith("dwave.cloud"):
+            logging.getLogger(name).addFilter(_SCRUB)
+    if token:
+        _tokens.add(token)
+
+
 def connect(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
     """A sampler or client from the user's ordinary Ocean configuration."""
     from dwave.cloud.config import load_config
 
-    # At its debug level, Ocean logs the configuration whole.
-    for name in list(logging.root.manager.loggerDict):
-        if name.startswith("dwave.cloud"):
-            logging.getLogger(name).addFilter(_SCRUB)
+    hide_token(None)  # loading it is logged too
     options = {name: parameters[name] for name in KEYWORDS if parameters.get(name) is not None}
     with explained():
-        if token := load_config(**{name: value for name, value in options.items() if name != "solver"}).get("token"):
-            _tokens.add(token)
+        hide_token(load_config(**{name: value for name, value in options.items() if name != "solver"}).get("token"))
         return factory(**options)
 
 
-def problem_id(future: Any, clock: Clock) -> str | None:
-    """As soon as Leap has given one, or None if it refused the problem. Ctrl-C waits: the id is the receipt."""
-    while future.id is None and not future.done():
-        try:
-            future.wait(POLL_SECONDS / 5)
-        except KeyboardInterrupt:
-            if clock.stopped == "interrupt":
-                raise
-            clock.stop("interrupt")
-    return None if future.id is None else str(future.id)
+def close(client: Any) -> None:
+    """In the background: even with `wait=False`, the client waits out a long poll of up to 30 s."""
+    threading.Thread(target=client.close, kwargs={"wait": False}, daemon=True).start()
 
 
 def outcome(future: Any, clock: Clock) -> dimod.SampleSet | None:
     """The samples, or None if the clock is up first."""
-    try:
-        while not future.wait(POLL_SECONDS):
-            clock.tick()
-            if clock.is_up():
-                return None
-    except KeyboardInterrupt:
-        clock.stop("interrupt")
-        return None
+    started, patience = time.monotonic(), future.solver.client.config.polling_timeout
+    while not future.wait(POLL_SECONDS):
+        clock.tick()
+        if clock.is_up():
+            return None
+        if patience is not None and time.monotonic() - started > patience:  # the client looks only between polls
+            raise cloud.PollingTimeout
     samples = future.sampleset
     samples.resolve()
     return samples

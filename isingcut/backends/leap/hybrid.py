@@ -1,7 +1,8 @@
 """Leap's hybrid solvers as backends. Each takes one problem, chooses its own reads, and runs for a set time."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import dimod
@@ -10,15 +11,15 @@ from dwave.system import LeapHybridCQMSampler, LeapHybridSampler
 
 from isingcut.backends.base import Request
 from isingcut.backends.leap import remote
+from isingcut.backends.leap.budget import MICROSECONDS
+from isingcut.backends.leap.connection import explained
+from isingcut.runtime import interrupts
 from isingcut.runtime.errors import InputError
 
-MICROSECONDS = 1e6
 
-
-def in_order(samples: dimod.SampleSet, size: int) -> np.ndarray:
-    """Problems are sent with their spins numbered. These are the reads as zeros and ones in that order."""
-    place = {int(variable): column for column, variable in enumerate(samples.variables)}
-    return np.asarray(samples.record.sample[:, [place[spin] for spin in range(size)]] > 0.5, np.int8)
+def in_order(samples: dimod.SampleSet, order: Iterable[Hashable]) -> np.ndarray:
+    """The reads as zeros and ones."""
+    return np.asarray(samples.record.sample[:, [samples.variables.index(spin) for spin in order]] > 0.5, np.int8)
 
 
 class _Hybrid(remote.Remote):
@@ -44,11 +45,8 @@ class _Hybrid(remote.Remote):
     def usage(self) -> dict[str, Any]:
         return super().usage() | {"solver_seconds": self._seconds}
 
-    def sample(self, request: Request) -> dimod.SampleSet:
-        bqm = request.bqm
-        if not bqm.num_variables:
-            return request.spinless(1)
-        problem = self._numbered(request)
+    def _sample(self, request: Request, label: str) -> dimod.SampleSet:
+        bqm, problem = request.bqm, self._numbered(request)
         least = float(self.sampler.min_time_limit(problem))
         seconds = request.parameters.get("time_limit", least)
         if seconds < least:
@@ -61,14 +59,17 @@ class _Hybrid(remote.Remote):
                 "dry run: nothing was submitted"
             )
             return request.gathered([])
-        if request.clock.remaining < seconds:  # in a search: its answer would be paid for and come too late
+        if request.clock.is_up() or request.clock.remaining < seconds:  # it would be paid for and come too late
             return request.gathered([])
         facts = {"model": self.journal.keep_model(request.store)}
-        samples = self.run(request, lambda label: self._submit(problem, seconds, label), facts)
-        self._seconds += seconds
+        with interrupts.held(partial(request.clock.stop, "interrupt")):
+            with explained():
+                future = self._submit(problem, seconds, label)
+            self._seconds += seconds
+            samples = self.outcome(request, future, facts)
         if samples is None:
             return request.gathered([])
-        states = in_order(samples, len(bqm))
+        states = in_order(samples, range(len(bqm)))
         values = (2 * states - 1 if bqm.vartype is dimod.SPIN else states, bqm.variables)
         info = {
             "problem_ids": [samples.info.get("problem_id")],

@@ -1,5 +1,6 @@
 """A record of each submitted problem, from which its paid result can be fetched and decoded after a crash."""
 
+import base64
 import json
 import os
 import secrets
@@ -9,11 +10,22 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from isingcut.runtime.errors import InputError
-from isingcut.runtime.files import write_atomically
+import numpy as np
 
-FORMAT, VERSION = "isingcut-problem", 1
+from isingcut.runtime.errors import InputError
+from isingcut.runtime.files import require_writable, write_atomically
+
+FORMAT, VERSION = "isingcut-problem", 2
 FOLDER_VARIABLE = "ISINGCUT_JOURNAL"
+
+
+def packed_reads(states: np.ndarray, counts: np.ndarray) -> dict[str, Any]:
+    return {"bits": base64.b64encode(np.packbits(states, axis=1).tobytes()).decode(), "counts": counts.tolist()}
+
+
+def unpacked_reads(reads: Mapping[str, Any], spins: int) -> tuple[np.ndarray, list[int]]:
+    rows = np.frombuffer(base64.b64decode(reads["bits"]), np.uint8).reshape(len(reads["counts"]), -(-spins // 8))
+    return np.unpackbits(rows, axis=1, count=spins).astype(np.int8), list(map(int, reads["counts"]))
 
 
 class Journal:
@@ -29,6 +41,7 @@ class Journal:
             raise InputError(
                 f"cannot make the journal {self.folder}: {failure.strerror}. Set {FOLDER_VARIABLE}"
             ) from None
+        require_writable(self._file("any"))
         if store is None:
             return None
         name = f"models/{secrets.token_hex(8)}.bqm"
@@ -39,14 +52,15 @@ class Journal:
         return self.folder / f"{quote(problem_id, safe='')}.json"
 
     def record(self, problem_id: str, facts: Mapping[str, Any]) -> None:
-        head = {"format": FORMAT, "version": VERSION, "id": problem_id}
+        # Version 2 brought the problems of users' own samplers. The rest stay open to readers of version 1.
+        head = {"format": FORMAT, "version": VERSION if facts.get("wrapped") else 1, "id": problem_id}
         now = datetime.now(UTC).isoformat(timespec="seconds")
         write_atomically(self._file(problem_id), json.dumps({**head, "submitted": now, **facts}))
 
     def read(self, problem_id: str) -> tuple[dict[str, Any], Path]:
         """The entry, and its model's file."""
         file = self._file(str(problem_id))
-        if not file.is_file():
+        if not os.path.isfile(file):
             raise InputError(
                 f"the journal {self.folder} has no problem {problem_id!r}: `isingcut fetch` lists its problems"
             )

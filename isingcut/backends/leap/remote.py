@@ -1,6 +1,6 @@
 """What the Leap backends share: one connection, and a journal entry for each problem."""
 
-import sys
+from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -10,6 +10,7 @@ import dimod
 from isingcut.backends.base import Backend, Request
 from isingcut.backends.leap import connection
 from isingcut.backends.leap.journal import Journal
+from isingcut.backends.leap.receipts import Receipt
 
 KEYWORDS = (*connection.KEYWORDS, "journal", "label", "dry_run")
 
@@ -27,29 +28,35 @@ class Remote(Backend):
         self.journal = Journal(parameters.get("journal"))
         if self._own_sampler:
             self.sampler = connection.connect(type(self).factory, parameters)
+        else:
+            connection.hide_token(self.sampler.client.config.token)
         try:
             yield
         finally:
             if self._own_sampler:
-                self.sampler.client.close(wait=False)
+                connection.close(self.sampler.client)
 
     def usage(self) -> dict[str, Any]:
         return {"solver": self.sampler.solver.name, "problem_ids": list(self.problem_ids)}
 
-    def run(self, request: Request, submit: Callable[[str], Any], facts: Mapping[str, Any]) -> dimod.SampleSet | None:
-        """Submit one problem, record its id, and wait. None if the clock is up first: the problem then runs on."""
-        known = None
+    @abstractmethod
+    def _sample(self, request: Request, label: str) -> dimod.SampleSet: ...
 
-        def note() -> str:
-            return f". Its id is {known}: `isingcut fetch {known}` asks for it again" if known else ""
+    def sample(self, request: Request) -> dimod.SampleSet:
+        if not request.bqm.num_variables:
+            return request.spinless(self.reads(request))
+        return self._sample(request, str(request.parameters.get("label", "isingcut")))
 
-        with connection.explained(note):
-            future = submit(str(request.parameters.get("label", "isingcut")))
-            known = connection.problem_id(future, request.clock)
-            if known is not None:
-                self.problem_ids.append(known)
-                self.journal.record(known, {"backend": self.name, "solver": self.sampler.solver.name, **facts})
-            samples = connection.outcome(future, request.clock)
+    def outcome(self, request: Request, future: Any, facts: Mapping[str, Any]) -> dimod.SampleSet | None:
+        """Journal a problem that was just sent, and wait. None if the clock is up first: the problem then runs on."""
+        facts = {"backend": self.name, "solver": self.sampler.solver.name, **facts}
+        receipt = Receipt(future, self.journal, facts, self.problem_ids)
+        try:
+            with connection.explained(receipt.note):
+                samples = connection.outcome(future, request.clock)
+        finally:
+            if future.id is not None:
+                receipt.join()
         if samples is None:
-            print(f"Problem {known} is still on Leap: `isingcut fetch {known}` gets its result.", file=sys.stderr)
+            receipt.leave()
         return samples
