@@ -96,6 +96,35 @@ def test_a_map_of_another_model_is_refused(tmp_path):
         Model.load(tmp_path / "one.qubo")
 
 
+def damaged(value):
+    """Copies with one field dropped or spoilt. Of a list, only the first entry is."""
+    keys = list(value) if isinstance(value, dict) else [0] if isinstance(value, list) and value else []
+    for key in keys:
+        for spoilt in (..., None, "x", 10**30, [], *(() if key == "job" else damaged(value[key]))):
+            copy = value.copy()
+            copy[key] = spoilt
+            if spoilt is ...:
+                del copy[key]
+            yield copy
+
+
+@pytest.mark.parametrize("name", ["assignment-v1", "checks-v2", "bars-model-v1", "prints-model-v1", "logs-model-v1"])
+def test_a_damaged_map_gets_one_sentence_that_names_it(tmp_path, name):
+    model, beside = tmp_path / f"{name}.qubo", tmp_path / f"{name}.qubo.map.json"
+    model.write_bytes((FIXTURES / model.name).read_bytes())
+    whole, refused = (FIXTURES / beside.name).read_text(), 0
+    reads = Model.load(FIXTURES / model.name).sample(num_reads=30, seed=0).sampleset.truncate(2).record.sample
+    for text in ("", whole[: len(whole) // 2], *map(json.dumps, damaged(json.loads(whole)))):
+        beside.write_text(text)
+        try:
+            result = Model.load(model).decode(reads)
+            assert result.best is None or result.best.summary()  # the damage was to a note, or makes the reads invalid
+        except InputError as failure:
+            assert str(failure).startswith(str(beside)) and "\n" not in str(failure) and "Error" not in str(failure)
+            refused += 1
+    assert refused > 40
+
+
 def test_there_and_back_on_the_command_line(tmp_path):
     drawn_job(8).save(tmp_path / "job.json")
     assert run_cli("export", "job.json", "--out", "model.bqm", cwd=tmp_path).returncode == 0

@@ -30,9 +30,10 @@ _EXPLANATIONS: tuple[tuple[Any, str], ...] = (
     ((cloud.CanceledFutureError, CancelledError), "the problem was cancelled on Leap"),
     (cloud.SolverOfflineError, "the solver is offline: try later, or name another"),
     (cloud.SolverFailureError, "the solver failed on the problem"),
+    (api.ResourceNotFoundError, "Leap does not know that problem or address"),
+    (cloud.SolverError, "Leap refused the request"),  # every error of the API is an OSError too
     (_UNREACHABLE, "cannot reach Leap: check the network and the endpoint in your Ocean configuration"),
     (cloud.ProblemUploadError, "the problem could not be uploaded"),
-    ((api.ResourceNotFoundError, cloud.ProblemNotFoundError), "Leap does not know that problem or address"),
 )
 
 
@@ -112,7 +113,8 @@ def outcome(future: Any, clock: Clock) -> dimod.SampleSet | None:
         clock.tick()
         if clock.is_up():
             return None
-        if patience is not None and time.monotonic() - started > patience:  # the client looks only between polls
+        # The client looks only between long polls.
+        if future.id and patience is not None and time.monotonic() - started > patience:
             raise cloud.PollingTimeout
     samples = future.sampleset
     samples.resolve()
