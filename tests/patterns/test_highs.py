@@ -18,9 +18,8 @@ def users_model_solves(threads):
 
 
 def ours():
-    return len(isingcut.build(roll_example()).spins), isingcut.solve(
-        example_of("logs"), None, seed=0, max_rounds=0
-    ).summary()
+    logs = isingcut.solve(example_of("logs"), None, seed=0, max_rounds=0)
+    return len(isingcut.build(roll_example()).spins), logs.summary()
 
 
 def on_a_new_thread(work):
