@@ -108,7 +108,7 @@ def damaged(value):
             yield copy
 
 
-@pytest.mark.parametrize("name", ["assignment-v1", "checks-v2", "bars-model-v1", "prints-model-v1", "logs-model-v1"])
+@pytest.mark.parametrize("name", ["assignment-v1", "checks-v2", "counting-v2", "prints-model-v1", "logs-model-v1"])
 def test_a_damaged_map_gets_one_sentence_that_names_it(tmp_path, name):
     model, beside = tmp_path / f"{name}.qubo", tmp_path / f"{name}.qubo.map.json"
     model.write_bytes((FIXTURES / model.name).read_bytes())
