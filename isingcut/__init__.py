@@ -15,11 +15,19 @@ if TYPE_CHECKING:
     from isingcut.qubo.model import Model
     from isingcut.qubo.result import Result
     from isingcut.qubo.terms import Term
-    from isingcut.runtime.errors import BackendError, InputError, IsingcutError, NoPlanError, ShortageError
+    from isingcut.runtime.errors import (
+        BackendError,
+        CutListWarning,
+        InputError,
+        IsingcutError,
+        NoPlanError,
+        ShortageError,
+    )
 
 __version__ = "0.1.0"
 __all__ = [
     "BackendError",
+    "CutListWarning",
     "InputError",
     "Instance",
     "IsingcutError",
@@ -43,7 +51,7 @@ __all__ = [
 _HOMES = {
     "api": ("build", "fetch", "reference", "solve"),
     "backends.replica": ("ReplicaAnnealer",),
-    "runtime.errors": ("BackendError", "InputError", "IsingcutError", "NoPlanError", "ShortageError"),
+    "runtime.errors": ("BackendError", "CutListWarning", "InputError", "IsingcutError", "NoPlanError", "ShortageError"),
     "formats.inputs": ("load",),
     "jobs.instance": ("Instance",),
     "jobs.plan": ("Plan",),

@@ -28,7 +28,7 @@ def _file(text: str, metavar: str | None = None) -> Any:
 
 @dataclass
 class JobOptions:
-    job: Annotated[Path, typer.Argument(metavar="JOB", help="A cut list (CSV, XLSX, ODS), job JSON, or bar XML.")]
+    job: Annotated[Path, typer.Argument(metavar="JOB", help="A cut list (CSV, XLSX, ODS, MD), job JSON or bar XML.")]
     stock: Annotated[
         list[str] | None, _job("A size, such as 2440x1220 or 6000, or a stock list. May be repeated.", "WxH|FILE")
     ] = None
@@ -51,11 +51,13 @@ class JobOptions:
     encoding: Annotated[str | None, _file("The text encoding, such as cp1250.", "NAME")] = None
     units: Annotated[str | None, _file("Of sizes that name none, and of the output: mm, cm, m, in.", "UNIT")] = None
     decimal: Annotated[str | None, _file("The decimal mark: . or ,", "MARK")] = None
-    column: Annotated[list[str] | None, _file("Such as length=2 or name=Label. May be repeated.", "ROLE=TITLE")] = None
+    column: Annotated[list[str] | None, _file("Such as length=2 or ignore=Bin. May be repeated.", "ROLE=TITLE")] = None
     worksheet: Annotated[str | None, _file("The worksheet that holds the list.", "NAME")] = None
+    hidden_rows: Annotated[str | None, _file("A workbook's hidden or filtered rows: keep or skip.", "WHAT")] = None
 
     def load(self) -> "Instance":
         from isingcut.formats.inputs import read_job
+        from isingcut.formats.tables.columns import MANY
 
         given = {name: value for name, value in vars(self).items() if value is not None and name != "job"}
         if self.stages is not None:
@@ -65,10 +67,14 @@ class JobOptions:
         if pairs := [text.partition("=") for text in given.pop("column", ())]:
             if not all(title for _, _, title in pairs):
                 raise InputError("--column needs a role and a title or number, such as length=2")
-            given["columns"] = {role.strip().lower(): title for role, _, title in pairs}
+            columns = given["columns"] = {}
+            for role, title in ((role.strip().lower(), title) for role, _, title in pairs):
+                columns[role] = [*columns.get(role, ()), title] if role in MANY else title
         instance, notes = read_job(self.job, given)
         for note in notes:
             print(f"note: {printable(note)}", file=sys.stderr)
+        for warning in instance.warnings:
+            print(f"warning: {printable(warning)}", file=sys.stderr)
         return instance
 
     @property

@@ -10,7 +10,7 @@ from isingcut.jobs.instance import Instance, grouped_by_material
 from isingcut.jobs.plan import counted
 
 SIDES = ("diameter", "length", "width", "height")
-NOT_RULES = ("kind", "name", "units", "stock", "parts")
+NOT_RULES = ("kind", "name", "units", "stock", "parts", "warnings")
 
 
 def _columns(rows: list[list[str]]) -> list[str]:

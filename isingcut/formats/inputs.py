@@ -3,28 +3,46 @@
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from isingcut.formats import cut_list, exact_json, number_files
+from isingcut.formats.grain import stand_stock
 from isingcut.formats.job_json import job_fields, require_few_parts
+from isingcut.formats.materials import match_materials
 from isingcut.formats.shapes import SHAPES
 from isingcut.formats.stock_lists import TABLE_SUFFIXES, StockSources, within
-from isingcut.formats.tables.headings import DEMAND, folded
-from isingcut.formats.tables.measures import Measure, common_unit, option_lengths
-from isingcut.formats.tables.table import NoTitlesError, Reading, Table
+from isingcut.formats.tables.doubts import Choice, Doubt
+from isingcut.formats.tables.headings import SIDES
+from isingcut.formats.tables.measures import (
+    LEAST_PLAUSIBLE_MM,
+    Measure,
+    common_unit,
+    is_metric,
+    needs_millimetres,
+    option_lengths,
+)
+from isingcut.formats.tables.quantities import Length
+from isingcut.formats.tables.table import NoTitlesError, Reading, Seen, Table
+from isingcut.formats.tables.vocabulary import folded, words
 from isingcut.formats.two_bp import two_bp_fields
 from isingcut.geometry.lengths import UNITS
 from isingcut.jobs.instance import Instance
 from isingcut.kinds import KINDS, kind_named
-from isingcut.runtime.errors import InputError, require_known
+from isingcut.runtime.errors import CutListWarning, InputError, require_known
 from isingcut.runtime.files import as_path, decode, marked_encoding, read_bytes
 
-TABLE_OPTIONS = ("decimal", "worksheet", "columns")
+TABLE_OPTIONS = ("encoding", "decimal", "worksheet", "columns", "hidden_rows", "units")
+LENGTH_OPTIONS = {"kerf": 1, "trim": 1, "min_remnant": 1, "min_offcut": 2}
+TINY = 20  # so many times smaller than the stock
 # The options that only some forms of file take.
 FORMS = {
     "worksheet": ("cut lists", "table"),
     "columns": ("cut lists", "table"),
+    "hidden_rows": ("cut lists", "table"),
     "index": ("files of several instances", "2bp", "numbers"),
     "first_column": (".2bp files", "2bp"),
 }
@@ -33,59 +51,96 @@ Fields = dict[str, Any]
 
 
 def load(path: str | Path, **options: Any) -> Instance:
-    """Read a job from job JSON, a plan's JSON, a cut list (CSV, TSV, XLSX, ODS), bar XML, or a published instance.
+    """Read a job from job JSON, a plan's JSON, a cut list (CSV, XLSX, ODS, Markdown), bar XML, or a published instance.
 
     A keyword that names a field of the job replaces it, such as `kerf=3`. `stock` may be "2440x1220", "6000", a stock
     list's file, or a list of those. `trim` and `rotate` are set on every stock or part; `roll=True` opens the stock's
     length. `index` picks one of a file's instances, from 1. For a .2bp file: `first_column`, "height" as labelled or
-    "width". For a cut list: `kind`, `units`, `decimal`, `encoding`, `worksheet`, and `columns`, such as
-    {"length": "Dim A"}. What was skipped or assumed is reported in one warning.
+    "width". For a cut list: `kind`, `units`, `decimal`, `encoding`, `worksheet`, `hidden_rows` ("keep" or "skip"), and
+    `columns`, such as {"length": "Dim A", "ignore": ["Bin", "Lot"]}.
+
+    Routine notes on what was skipped or assumed come in one UserWarning. Whatever can change what is cut is a
+    CutListWarning of its own, and stays in the `warnings` of the job and of its plans.
     """
     instance, notes = read_job(path, options)
     if notes:
         warnings.warn("\n".join(notes), stacklevel=2)
+    for warning in instance.warnings:
+        warnings.warn(warning, CutListWarning, stacklevel=2)
     return instance
 
 
+@dataclass
+class Findings:
+    """What reading has found so far. Among the `notes`, each Doubt is a warning. `parts` are a list's, by line."""
+
+    notes: list[str] = field(default_factory=list)
+    seen: Seen = field(default_factory=Seen)
+    parts: dict[int, Fields] = field(default_factory=dict)
+
+
 def read_job(path: str | Path, options: Mapping[str, Any]) -> tuple[Instance, list[str]]:
-    file, notes = as_path(path), list[str]()
+    """The job, which holds its warnings, and the routine notes."""
+    file, findings = as_path(path), Findings()
+    with within(file, []):
+        content = read_bytes(file)
+    instance = job_in(content, file, options, findings)
+    return instance, [note for note in findings.notes if not isinstance(note, Doubt)]
+
+
+def job_in(content: bytes, file: Path, options: Mapping[str, Any], findings: Findings) -> Instance:
+    """`file` only names the content."""
+    notes, table = findings.notes, None
     given = {name: value for name, value in options.items() if value is not None or name == "stages"}
     require_known("kind", [given.get("kind", "sheets")], KINDS)
-    stock = StockSources(given.pop("stock", None), Reading(given.get("encoding"), given.get("decimal")), notes)
+    reading = Reading(given.get("encoding"), given.get("decimal"), hidden_rows=given.get("hidden_rows"))
+    stock = StockSources(given.pop("stock", None), reading, notes)
     with within(file, notes):
-        content, table = read_bytes(file), None
         form = _form(file, content)
         for name in given.keys() & FORMS.keys():
             if form not in FORMS[name][1:]:
-                raise InputError(f"--{name.replace('_', '-')} is for {FORMS[name][0]}")
+                raise InputError(f"{_flag(name)} is for {FORMS[name][0]}")
     guessed = stock.kind() if form == "table" and "kind" not in given else "sheets"
     with within(file, notes) as own:
         if form == "table":
-            table, fields = _table_fields(content, given, guessed, bool(stock), own)
+            table, fields = _table_fields(content, given, guessed, bool(stock), findings.seen, own)
         else:
             fields = _fields(form, content, given, own)
         kind: Any = given.get("kind", fields.get("kind", "sheets"))
         _require_options_of(kind, given)
     fields |= {name: value for name, value in given.items() if name not in OPTIONS}
 
-    if not fields.get("units") and (units := stock.units(kind)):
+    is_unitless, stock_lengths = not fields.get("units"), stock.lengths(kind)
+    if is_unitless and (units := common_unit([length for length in stock_lengths if length.unit], notes)):
         fields["units"] = units
         notes.append(f"{file.name} gives no units, so its sizes were read in the stock's: {units}")
-    measure = Measure(fields.get("units") if isinstance(fields.get("units"), str) else None)
-    if table is not None:
+    measure = of_stock = Measure(fields.get("units") if isinstance(fields.get("units"), str) else None)
+    lengths = _length_options(given)
+    if table and stock.can_convert and needs_millimetres(measure.units, chain(stock_lengths, *lengths.values())):
+        notes.append(f"sizes in {measure.units} are converted to mm, which measure both systems exactly")
+        measure = Measure("mm", bare=measure.units)
+        of_stock = Measure("mm") if any(map(is_metric, stock_lengths)) else measure
+        _require_units_on_small(lengths, of_stock)
+    if table:
         with within(file, notes) as own:
-            fields |= {"units": measure.units, "parts": cut_list.parts_of(table, SHAPES[kind].part, measure, own)}
+            findings.parts = cut_list.parts_of(table, SHAPES[kind].part, measure, own)
+            fields |= {"units": measure.units, "parts": list(findings.parts.values())}
             if not stock:
-                raise InputError(f"a cut list needs its stock: give --stock {SHAPES[kind].example}, or a stock list")
+                choice = Choice({"stock": SHAPES[kind].example}, "gives a size, and a file's name a stock list")
+                raise InputError(Doubt("a cut list needs its stock", choices=[choice]))
     if stock:
         with suppress(LookupError, TypeError, AttributeError):  # Instance says what is wrong with such parts
-            fields["stock"] = stock.entries(kind, measure)
-            fields["stock"] = cut_list.match_materials(fields["parts"], fields["stock"], measure.units, notes)
-    _apply_options(fields, given, measure)
-    if table is not None and table.sides == ["width", "height"] and stock.is_only_sizes and kind == "sheets":
-        _stand_stock_up(fields, notes)
+            fields["stock"] = match_materials(fields["parts"], stock.entries(kind, of_stock), notes)
+    _apply_options(fields, given, {name: of_stock.option(_flag(name), one) for name, one in lengths.items()})
+    if table and stock.can_convert:
+        if kind == "sheets":
+            stand_stock(fields, table.header.sides != ["width", "height"], stock.is_only_sizes, notes)
+        if is_unitless and kind in ("sheets", "bars"):
+            _doubt_scale(fields, file, notes)
+    if doubts := [str(note) for note in notes if isinstance(note, Doubt)]:
+        fields["warnings"] = list(dict.fromkeys([*fields.get("warnings", ()), *doubts]))
     with within(file, notes):
-        return Instance(**fields), notes
+        return Instance(**fields)
 
 
 def _form(file: Path, content: bytes) -> str:
@@ -117,24 +172,31 @@ def _fields(form: str, content: bytes, given: Fields, notes: list[str]) -> Field
     return job_fields(exact_json.parse(text))
 
 
-def _table_fields(content: bytes, given: Fields, kind: str, has_stock: bool, notes: list[str]) -> tuple[Table, Fields]:
+def _table_fields(
+    content: bytes, given: Fields, kind: str, has_stock: bool, seen: Seen, notes: list[str]
+) -> tuple[Table, Fields]:
     """The table, and the job's fields but for its stock and parts. `kind` is what the stock suggests."""
-    reading = Reading(**{name: given[name] for name in ("encoding", *TABLE_OPTIONS) if name in given})
+    reading = Reading(**{name: given[name] for name in TABLE_OPTIONS if name in given})
     kind = given.get("kind", kind)
     try:
-        table = cut_list.table_of(content, reading, SHAPES[kind].part)
+        table = cut_list.table_of(content, reading, SHAPES[kind].part, seen=seen)
     except NoTitlesError as failure:
-        if has_stock or "kind" in given:
+        if (has_stock and kind != "logs") or "kind" in given:
             raise
-        try:  # only to ask for the right stock
-            table, kind = cut_list.table_of(content, reading, SHAPES["bars"].part), "bars"
+        try:  # to ask for the right stock, or because round bars have a diameter as logs do
+            table, kind = cut_list.table_of(content, reading, SHAPES["bars"].part, seen=seen), "bars"
         except NoTitlesError:
             raise failure from None
-    quantity = table.columns.get("quantity")
-    if kind == "sheets" and "kind" not in given and quantity and folded(quantity.title).startswith(DEMAND):
+    quantity = table.header.columns.get("quantity")
+    if (
+        kind == "sheets"
+        and "kind" not in given
+        and quantity
+        and folded(quantity.title).startswith(tuple(words("demand")))
+    ):
         kind = "prints"
         notes.append(
-            f"the column {quantity.title!r} makes this a print run, which may overproduce: --kind says otherwise"
+            f"the column {quantity.title!r} makes this a print run, which may overproduce: --kind sheets makes it exact"
         )
     if kind == "prints" and "setup_cost" not in given:
         notes.append("layouts cost nothing, unless --setup-cost gives their price in sheets")
@@ -152,21 +214,33 @@ def _require_options_of(kind: object, given: Fields) -> None:
     for name in given.keys() - own:
         if given[name] is not False and given[name] is not None:
             if name in OPTIONS or any(name in kind_named(other).INSTANCE.model_fields for other in KINDS):
-                raise InputError(f"--{name.replace('_', '-')} is not for {kind}")
+                raise InputError(f"{_flag(name)} is not for {kind}")
             require_known("keyword", [name], sorted(own))
         del given[name]
 
 
-def _apply_options(fields: Fields, given: Mapping[str, Any], measure: Measure) -> None:
-    def lengths(name: str, count: int) -> list[Any]:
-        option = f"--{name.replace('_', '-')}"
-        return measure.option(option, option_lengths(option, given[name], count, given.get("decimal")))
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
-    for name in given.keys() & {"kerf", "min_remnant"}:
-        fields[name] = lengths(name, 1)[0]
-    if "min_offcut" in given:
-        fields["min_offcut"] = lengths("min_offcut", 2)
-    trim = {"trim": lengths("trim", 1)[0]} if "trim" in given else {}
+
+def _length_options(given: Mapping[str, Any]) -> dict[str, list[Length]]:
+    counts = {name: count for name, count in LENGTH_OPTIONS.items() if name in given}
+    return {name: option_lengths(_flag(name), given[name], n, given.get("decimal")) for name, n in counts.items()}
+
+
+def _require_units_on_small(lengths: Mapping[str, list[Length]], measure: Measure) -> None:
+    """With inch parts on metric stock, a kerf of 1/8 is not meant in millimetres."""
+    for name in sorted(lengths.keys() & {"kerf", "trim"}):
+        (length,) = lengths[name]
+        if measure.bare == "mm" and length.unit is None and 0 < length.value < LEAST_PLAUSIBLE_MM:
+            written = f"{float(length.value):.12g}"
+            choices = [Choice({name: written + unit}, f"gives it in {unit}") for unit in ("in", "mm")]
+            raise InputError(Doubt(f"{_flag(name)} {written} needs a unit, as the job has two", choices=choices))
+
+
+def _apply_options(fields: Fields, given: Mapping[str, Any], lengths: Mapping[str, list[Decimal]]) -> None:
+    fields |= {name: sizes if name == "min_offcut" else sizes[0] for name, sizes in lengths.items() if name != "trim"}
+    trim = {"trim": lengths["trim"][0]} if "trim" in lengths else {}
     with suppress(LookupError, TypeError, ValueError, AttributeError):  # Instance says what is wrong with such entries
         # An offcut's edges are sawn already.
         fields["stock"] = [stock | ({} if stock.get("remnant") else trim) for stock in fields["stock"]]
@@ -176,20 +250,17 @@ def _apply_options(fields: Fields, given: Mapping[str, Any], measure: Measure) -
             fields["parts"] = [dict(part) | {"rotate": given["rotate"]} for part in fields["parts"]]
 
 
-def _stand_stock_up(fields: Fields, notes: list[str]) -> None:
-    """A list of heights and widths has its grain along the height, so it may need the sheet's long side upright."""
+def _doubt_scale(fields: Fields, file: Path, notes: list[str]) -> None:
+    """A list with no units, whose parts are out of all proportion to the stock, is likely in other units."""
 
-    def holds_all(across: str, up: str) -> bool:
-        return all(
-            any(s[up] and w <= s[across] and h <= s[up] for s in fields["stock"] for w, h in sizes)
-            for part in fields["parts"]
-            for sizes in [[(part["width"], part["height"]), (part["height"], part["width"])][: 1 + part["rotate"]]]
-        )
+    def largest(entries: list[Fields]) -> Decimal:
+        return max((one.get(side) or Decimal(0) for one in entries for side in SIDES), default=Decimal(0))
 
-    if (
-        all(stock["height"] for stock in fields["stock"])
-        and not holds_all("width", "height")
-        and holds_all("height", "width")
-    ):
-        fields["stock"] = [stock | {"width": stock["height"], "height": stock["width"]} for stock in fields["stock"]]
-        notes.append("the parts' heights fit only along the stock's first size, so the stock stands upright")
+    part, stock = largest(fields["parts"]), largest(fields["stock"])
+    if fields["units"] == "in" and part > 2 * stock > 0:
+        choice = Choice({"units": "mm"}, "reads them as millimetres")
+        raise InputError(Doubt(f"{file}: it gives no units, and in inches its parts are too large", choices=[choice]))
+    if fields["units"] != "in" and part * TINY < stock and part < 100:
+        choices = [Choice({"units": unit}, f"reads them in {unit}") for unit in ("in", "cm", "mm")]
+        cause = f"{file.name} gives no units, and its largest size is only {part} on stock of {stock}"
+        notes.append(Doubt(cause, choices=choices if fields["units"] else ()))

@@ -45,12 +45,17 @@ def job_schema() -> dict[str, Any]:
     }
 
 
+def plan_job(plan: dict[str, Any]) -> dict[str, Any]:
+    """A plan file keeps the warnings beside its job, where readers that do not know them pass them by."""
+    return dict(plan["job"]) | {name: plan[name] for name in plan.keys() & {"warnings"}}
+
+
 def job_fields(document: dict[str, Any]) -> dict[str, Any]:
     """The arguments of Instance, from a job file or from the job that a plan file holds."""
     if document.get("format") == "isingcut-plan":
         if not isinstance(document.get("job"), dict):
             raise InputError("this plan file holds no job")
-        document = document["job"]
+        document = plan_job(document)
     require_version(document, FORMAT, VERSION)
     return {name: value for name, value in document.items() if name not in ("format", "version", "$schema")}
 
@@ -60,7 +65,7 @@ def _without_nulls(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def job_document(instance: Instance) -> dict[str, Any]:
-    fields = _without_nulls(dict(instance))
+    fields = _without_nulls(dict(instance) | {"warnings": instance.warnings or None})
     for name in ("stock", "parts"):
         fields[name] = [_without_nulls(dict(entry)) for entry in fields.pop(name)]
     return {"format": FORMAT, "version": VERSION} | fields

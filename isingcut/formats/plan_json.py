@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, ConfigDict, Field, StrictBool
 
 from isingcut.formats import exact_json
-from isingcut.formats.job_json import job_document, job_fields
+from isingcut.formats.job_json import job_document, job_fields, plan_job
 from isingcut.geometry.layout import Cut, Layout, Piece, Placement
 from isingcut.geometry.lengths import exact
 from isingcut.jobs.fields import Count, Quantity, Record, Size, Text
@@ -132,11 +132,13 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "optimal": plan.optimal,
     }
     head = {"format": FORMAT, "version": VERSION, "kind": plan.instance.kind}
+    job = job_document(plan.instance)
+    head |= {"warnings": job.pop("warnings")} if plan.warnings else {}
     return head | {
         "summary": summary,
         "origin": asdict(plan.origin),
         "layouts": [_layout_document(layout, plan.instance.kind) for layout in plan.layouts],
-        "job": job_document(plan.instance),
+        "job": job,
     }
 
 
@@ -153,8 +155,8 @@ def _plan(document: dict[str, Any], instance: Instance | None) -> Plan:
     if "layouts" not in document:
         raise InputError("this is not a plan: it has no layouts")
     exact_json.require_version(document, FORMAT, VERSION)
-    own_job = Instance(**job_fields(document["job"])) if isinstance(document.get("job"), dict) else None
-    job = instance or own_job
+    own_job = Instance(**job_fields(plan_job(document))) if isinstance(document.get("job"), dict) else None
+    job = own_job if instance in (None, own_job) else instance
     if job is None:
         raise InputError("the plan does not hold its job: give it with --job")
     stored, own_class = (_BarPlan if job.kind == "bars" else _Plan)(**document), kind_named(job.kind).PLAN

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from isingcut.formats.tables.columns import AXES
 from isingcut.formats.tables.headings import SIDES
 
 MARGINS = {"left_margin": 0, "right_margin": 0, "top_margin": 1, "bottom_margin": 1}
@@ -12,7 +13,8 @@ COMMON = ("quantity", "name", "material")
 class Shape(NamedTuple):
     """A row has as many of the `sizes` as there are `fields`, and they become those, in order.
 
-    The sizes in `section` are not cut. With the material, they name what a part is made of.
+    The sizes in `section` are not cut. With the material, they name what a part is made of. A role is read once it
+    has titles in tables/languages.toml and stands in `others` here.
     """
 
     fields: tuple[str, ...]
@@ -22,7 +24,8 @@ class Shape(NamedTuple):
 
     @property
     def roles(self) -> tuple[str, ...]:
-        return (*self.sizes, *self.section, *COMMON, *self.others)
+        unsorted = ("size", "depth", *AXES) if self.section else ()
+        return (*self.sizes, *self.section, *unsorted, *COMMON, *self.others)
 
 
 class Shapes(NamedTuple):
@@ -34,7 +37,9 @@ class Shapes(NamedTuple):
 
 _PANEL = Shape(("width", "height"), SIDES, ("thickness",), ("rotate", "grain"))
 _SHEET = _PANEL._replace(others=("cost", "trim", "remnant", *MARGINS))
-_PIECE = Shape(("length",), ("length",), ("width", "height", "thickness"), ())
+_PIECE = Shape(
+    ("length",), ("length",), ("diameter", "bore", "width", "height", "depth", "thickness", "wall"), ("section",)
+)
 SHAPES = {
     "logs": Shapes(
         Shape(("width", "height"), ("width", "height", "thickness"), (), ("rotate", "value")),
@@ -44,5 +49,5 @@ SHAPES = {
     ),
     "sheets": Shapes(_PANEL, _SHEET, "2440x1220", {"objective": "material", "first_cut": "any", "stages": 3}),
     "prints": Shapes(_PANEL, _SHEET, "1000x700", {}),
-    "bars": Shapes(_PIECE, _PIECE._replace(others=("cost", "trim", "remnant", "number")), "6000", {}),
+    "bars": Shapes(_PIECE, _PIECE._replace(others=("section", "cost", "trim", "remnant", "number")), "6000", {}),
 }

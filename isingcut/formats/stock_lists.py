@@ -10,13 +10,15 @@ from typing import Any
 
 from isingcut.formats import cut_list
 from isingcut.formats.shapes import SHAPES
-from isingcut.formats.tables.measures import Measure, common_unit, option_lengths
+from isingcut.formats.tables.doubts import Doubt
+from isingcut.formats.tables.measures import IMPERIAL, LARGEST_PLAUSIBLE_SIZE_MM, Measure, option_lengths
 from isingcut.formats.tables.quantities import Length
 from isingcut.formats.tables.table import NoTitlesError, Reading, Table
+from isingcut.geometry.lengths import MILLIMETRES
 from isingcut.runtime.errors import InputError
 from isingcut.runtime.files import as_path, read_bytes
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".ods", ".xls")
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".md", ".markdown", ".xlsx", ".xlsm", ".ods", ".xls")
 
 
 @contextmanager
@@ -26,14 +28,24 @@ def within(file: Path, notes: list[str]) -> Iterator[list[str]]:
     try:
         yield own
     except InputError as failure:
-        raise type(failure)(f"{file}: {failure}") from None
-    notes += [f"{file.name}: {note}" for note in own]
+        raise type(failure)(Doubt.of(failure).after(f"{file}: ")) from None
+    notes += [note.after(f"{file.name}: ") if isinstance(note, Doubt) else f"{file.name}: {note}" for note in own]
 
 
 def _is_size(source: object) -> bool:
     if isinstance(source, str):
         return source[:1].isdigit() and Path(source).suffix.lower() not in (*TABLE_SUFFIXES, ".xml")
     return isinstance(source, int | float)
+
+
+def _is_table(source: object) -> bool:
+    return isinstance(source, Path) and source.suffix.lower() != ".xml"
+
+
+def _require_plausible(table: Table, measure: Measure) -> None:
+    bare = [length.value for length in cut_list.lengths_in(table) if length.unit is None]
+    if measure.bare in IMPERIAL and bare and min(bare) * MILLIMETRES[measure.bare] > LARGEST_PLAUSIBLE_SIZE_MM:
+        raise InputError(f"its sizes would be in {measure.bare}, like the list's: give their unit, as in Length (mm)")
 
 
 class StockSources:
@@ -47,13 +59,14 @@ class StockSources:
         ]
         self._reading, self._notes, self._table = reading, notes, cache(self._read_table)
         self.is_only_sizes = all(isinstance(source, str) for source in self._sources)
+        self.can_convert = all(isinstance(source, str) or _is_table(source) for source in self._sources)
 
     def __bool__(self) -> bool:
         return bool(self._sources)
 
     def _read_table(self, file: Path, kind: str) -> Table:
         with within(file, self._notes):
-            return cut_list.table_of(read_bytes(file), self._reading, SHAPES[kind].stock)
+            return cut_list.table_of(read_bytes(file), self._reading, SHAPES[kind].stock, is_stock=True)
 
     def kind(self) -> str:
         """What the first source's sizes say that the job is."""
@@ -73,16 +86,16 @@ class StockSources:
         count = len(SHAPES[kind].stock.fields)
         return option_lengths("--stock", source, count, self._reading.decimal, SHAPES[kind].example)
 
-    def units(self, kind: str) -> str | None:
+    def lengths(self, kind: str) -> list[Length]:
         lengths: list[Length] = []
         for source in self._sources:
             if isinstance(source, str):
                 lengths += self._sizes(source, kind)
-            elif isinstance(source, Path) and source.suffix.lower() != ".xml":
+            elif _is_table(source):
                 table = self._table(source, kind)
                 with within(source, self._notes):
                     lengths += cut_list.lengths_in(table)
-        return common_unit([length for length in lengths if length.unit], self._notes)
+        return lengths
 
     def entries(self, kind: str, measure: Measure) -> list[Any]:
         entries, shape = list[Any](), SHAPES[kind].stock
@@ -100,8 +113,9 @@ class StockSources:
             else:
                 table = self._table(source, kind)
                 with within(source, self._notes) as own:
+                    _require_plausible(table, measure)
                     entries += cut_list.stock_of(table, shape, measure, own)
         if len({entry.get("cost") is None for entry in entries}) > 1:
             default = {"bars": "its length", "prints": "1"}.get(kind, "its area")
-            self._notes.append(f"some stock has a price and some has none, which then costs {default}")
+            self._notes.append(Doubt(f"some stock has a price and some has none, which then costs {default}"))
         return entries

@@ -31,6 +31,7 @@ class Instance(Record):
     name: Text | None = None
     units: Text | None = None
     kerf: Margin = Decimal(0)
+    warnings: tuple[Text, ...] = ()  # from reading its list; two jobs are equal whatever these say
     if TYPE_CHECKING:  # each kind has its own
         objective: Any = ""
         stock: tuple[Any, ...]
@@ -39,6 +40,15 @@ class Instance(Record):
     def __new__(cls, /, **fields: Any) -> Self:
         own = seam.kinds().kind_named(fields.get("kind", "sheets")).INSTANCE if cls is Instance else cls
         return super().__new__(own)
+
+    def _terms(self) -> tuple[Any, ...]:
+        return tuple(value for name, value in self if name != "warnings")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self._terms() == other._terms()
+
+    def __hash__(self) -> int:
+        return hash(self._terms())
 
     @model_validator(mode="before")
     @classmethod

@@ -156,9 +156,15 @@ class Plan:
         """Whether the bounds prove both parts of the objective."""
         return self.bound == self.value and self.tie_value in (None, self.tie_bound)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was doubtful in the job's list, and can change what is cut."""
+        return self.instance.warnings
+
     def summary(self) -> str:
         lines = [self._headline(), self._figures_note(), self._bound_note(), f"found by {self._credit()}"]
-        return "\n".join([*lines, *filter(None, [annealer_share(self.origin.details)])])
+        lines += filter(None, [annealer_share(self.origin.details)])
+        return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
 
     def _headline(self) -> str:
         raise NotImplementedError

@@ -76,7 +76,8 @@ class RectangleInstance(Instance):
             return ""
         for stock in stocks:
             if stock.holds(part.height, part.width):
-                return f"fits {stock.name!r} ({stock}) only if turned across the grain: --rotate allows that"
+                mend = "swap the part's or the stock's sizes, or mark the part as having no grain"
+                return f"fits {stock.name!r} ({stock}) only if turned across the grain: {mend}"
         for stock in stocks:
             if any(stock.holds(*size, trimmed=False) for size in part.sizes):
                 return f"fits {stock.name!r} ({stock}) only without its trim of {stock.trim}: lower the trim"

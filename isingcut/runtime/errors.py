@@ -43,6 +43,10 @@ class ShortageError(NoPlanError):
         return str(self.args[0])
 
 
+class CutListWarning(UserWarning):
+    """Something in a list can change what is cut."""
+
+
 class BackendError(IsingcutError):
     """A sampler failed. If that was in the middle of `solve`, `plan` is the best plan until then."""
 

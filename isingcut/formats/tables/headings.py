@@ -1,100 +1,107 @@
-"""What a column's title means, in English, German, French, Spanish or Polish."""
+"""What a column's title means, and what a line of text says of the units."""
 
 import re
-import unicodedata
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+from typing import Literal, NamedTuple
 
+from isingcut.formats.tables.vocabulary import Title, folded, mentions, titles, words
 from isingcut.geometry.lengths import UNITS
 
-# For each role, its titles. Where a table has several for one role, an earlier group wins.
-TITLES = {
-    "length": ("length len lange laenge longueur long largo longitud dlugosc dl", "l"),
-    "width": ("width wid breite largeur larg ancho anchura szerokosc szer", "w b"),
-    "height": ("height hohe hoehe hauteur alto altura wysokosc wys", "h"),
-    "diameter": ("diameter dia diam durchmesser diametre diametro srednica", "ø"),
-    "thickness": ("thickness thick thk dicke starke staerke epaisseur espesor grosor grubosc", "t"),
-    "quantity": (
-        "quantity qty copies count pieces pcs demand auflage tirage tirada naklad "
-        "anzahl menge stuck stueck stk stuckzahl stueckzahl quantite qte "
-        "cantidad cant unidades piezas ilosc sztuk szt liczba liczbasztuk iloscsztuk",
-        "amount q numberofpieces",
-    ),
-    "name": (
-        "name partname nom nombre nazwa nazwaelementu",
-        "label designation bezeichnung benennung etiquette libelle etiqueta denominacion etykieta oznaczenie",
-        "title part piece teil bauteil pieza element item",
-        "description beschreibung descripcion opis",
-        "id",
-    ),
-    "material": (
-        "material materialname werkstoff materiau matiere materiel plyta",
-        "stock stockid decor dekor kolor colour color",
-    ),
-    "kind": (
-        "materialtype materialtyp materialart typedemateriau typedematiere tipodematerial typmaterialu rodzajmaterialu",
-    ),
-    "rotate": (
-        "canrotate rotate rotation rotatable allowrotation drehbar drehen pivoter rotar girar rotacion obrot obracanie",
-    ),
-    "grain": ("grain graindirection grained oriented maserung faserrichtung fil sensdufil veta sloje uslojenie",),
-    "enabled": ("enabled active include aktiv actif activo aktywny",),
-    "cost": ("cost price preis kosten prix cout precio coste cena koszt",),
-    "value": ("value valuem3 valueperm3 wert valeur valor wartosc", "pricem3 priceperm3"),
-    "number": ("number restnumber nummer numero numer",),
-    "trim": ("trim besaumung",),
-    "remnant": ("remnant offcut rest chute retal odpad",),
-    "units": ("units unit einheit unite unidad",),
-    "top_margin": ("topmargin toptrim",),
-    "bottom_margin": ("bottommargin bottomtrim",),
-    "left_margin": ("leftmargin lefttrim",),
-    "right_margin": ("rightmargin righttrim",),
-}
 SIDES = ("length", "width", "height")
-DEMAND = ("demand", "auflage", "tirage", "tirada", "naklad")  # a quantity under such a title is a print run
-RAW = "raw rough cut cutting gross roh zuschnitt brut brute debit bruto bruta corte surowa brutto ciecia".split()
-FINISHED = "finished final net fertig fini finie finale acabado acabada neto neta gotowa koncowa netto".split()
-FILLERS = ("part", "panel", "sheet", "board", "size", "de", "du")
-_ROLES = {
-    title: (role, rank)
-    for role, groups in TITLES.items()
-    for rank, group in enumerate(groups)
-    for title in group.split()
-}
+SIZE_ROLES = (*SIDES, "thickness", "depth", "size")
+LONGEST_TITLE = 120
+# These are units wherever they stand. Others, such as "in", "m" and "feet", are ordinary words too.
+SURE_UNITS = {word for word, unit in UNITS.items() if unit in ("mm", "cm")} | {"inch", "inches", "zoll", "pulgadas"}
+Finish = Literal["raw", "finished"]
 
 
 class Heading(NamedTuple):
     role: str
     rank: int  # lower wins
-    unit: str | None
+    unit: str | None = None
+    finish: Finish | None = None
+    order: tuple[str, ...] = ()  # of the sizes in a cell, if the title gives it
 
 
-def folded(text: str) -> str:
-    """In small letters, without accents."""
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter)).strip()
+def _tokens(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+|\"", text)
 
 
+def _folded_title(title: str) -> str:
+    return folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).replace("″", '"').replace("”", '"'))
+
+
+def unit_in(title: str) -> str | None:
+    return next((UNITS[word] for word in reversed(_tokens(_folded_title(title))) if word in UNITS), None)
+
+
+def _order(text: str) -> tuple[str, ...]:
+    """Of `T x W x L` or `Size (LxW)`."""
+    for part in re.split(r"[()\[\]]", text):
+        names = ["".join(_tokens(name)[-1:]) for name in re.split("[x×*]", re.sub(r"\W(mm|cm|in)\W*$", "", part))]
+        roles = tuple("depth" if name == "d" else titles()[name].role if name in titles() else "" for name in names)
+        if 1 < len(set(roles)) == len(roles) <= 3 and set(roles) <= set(SIZE_ROLES):
+            return roles
+    return ()
+
+
+def _core(title: list[str]) -> tuple[Title, set[str]] | None:
+    """The known title among the words, and the words round it that qualify it."""
+    qualifiers = ("raw", "finished", "total")
+    for meanings in ((), qualifiers, (*qualifiers, "filler"), (*qualifiers, "filler", "weak_filler")):
+        spare = words(*meanings).intersection(title)
+        for kept in ({""}, {"size"}) if "size" in spare else ({""},):
+            if found := titles().get("".join(word for word in title if word not in spare - kept)):
+                return found._replace(rank=found.rank + bool(spare & words("weak_filler"))), set(spare)
+    joined = "".join(word for word in title if word not in words("filler"))
+    for cut in range(2, len(joined)):  # Rohlänge, Gesamtmenge
+        if joined[:cut] in words(*qualifiers) and len(joined) - cut > joined.isascii() and joined[cut:] in titles():
+            return titles()[joined[cut:]], {joined[:cut]}
+    return None
+
+
+@lru_cache(maxsize=4096)
 def heading(title: str) -> Heading | None:
-    if len(title) > 120:
+    if len(title) > LONGEST_TITLE:
         return None
-    text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)).replace("″", '"').replace("”", '"')
+    text = _folded_title(title)
     # A remark in brackets is dropped, unless it gives a unit or says that the size is raw or finished.
-    remarks = [word for inside in re.findall(r"[(\[](.*?)[)\]]", text) for word in re.findall(r"[^\W_]+|\"", inside)]
-    words = re.findall(r"[^\W_]+|\"", re.sub(r"[(\[].*?[)\]]", " ", text))
-    if exact := _ROLES.get("".join(words)):
-        words = ["".join(words)]
-    elif len(words) > 1 and words[-1] in UNITS:
-        remarks.append(words.pop())
-        words = words[:-1] if len(words) > 1 and words[-1] in ("in", "en", "w") else words
-    core = "".join(word for word in words if word not in (*RAW, *FINISHED, *FILLERS))
-    prefix = next((word for word in (*RAW, *FINISHED) if core.startswith(word) and core[len(word) :] in _ROLES), "")
-    found = exact or _ROLES.get(core) or _ROLES.get(core[len(prefix) :])
-    if found is None:
+    remarks = [word for inside in re.findall(r"[(\[](.*?)[)\]]", text) for word in _tokens(inside)]
+    rest = _tokens(re.sub(r"[(\[].*?[)\]]", " ", text))
+    if "".join(rest) not in titles() and len(rest) > 1 and rest[-1] in UNITS:
+        remarks.append(rest.pop())
+        rest = rest[:-1] if len(rest) > 1 and rest[-1] in words("in") else rest
+    order = _order(text)
+    core = (titles()["size"], set(rest)) if order else _core(rest)
+    if core is None:
+        return Heading("edge", 0) if mentions(title, "banding") else None
+    found, said = core[0], {*core[1], *remarks}
+    unit = next((UNITS[word] for word in reversed(remarks) if word in UNITS), None)
+    is_raw, is_finished, is_total = (bool(said & words(meaning)) for meaning in ("raw", "finished", "total"))
+    if found.role == "quantity":
+        return Heading("quantity", found.rank - 10 * is_total)
+    if found.role in SIZE_ROLES and not is_total:
+        finish: Finish | None = "raw" if is_raw or found.is_raw else "finished" if is_finished else None
+        return Heading(
+            found.role, found.rank + {"raw": -10, "finished": 10, None: 0}[finish] - found.is_raw, unit, finish, order
+        )
+    if is_total or is_finished or (is_raw and found.role != "material"):
         return None
-    said = {*words, *remarks, prefix}
-    finish = -10 if said & set(RAW) else 10 if said & set(FINISHED) else 0
-    if finish and found[0] not in (*SIDES, "thickness"):
-        return None
-    return Heading(
-        found[0], found[1] + finish, next((UNITS[word] for word in reversed(remarks) if word in UNITS), None)
-    )
+    return Heading(found.role, found.rank, unit)
+
+
+def stated_units(text: str) -> Iterator[tuple[str, str]]:
+    """For "all sizes in cm, thickness in mm": ("sizes", "cm") and ("thickness", "mm"). "18 mm ply" states nothing."""
+    for clause in re.split(r"[,;](?!\d)| and ", folded(text[:300])):
+        tokens = _tokens(clause)
+        roles = {titles()[word].role for word in tokens if len(word) > 2 and word in titles()}
+        subject = "thickness" if "thickness" in roles and roles.isdisjoint(SIDES) else "sizes"
+        if not {"kerf", "price", "cost", "not"}.isdisjoint(tokens) or mentions(clause, "banding"):
+            continue
+        for place, (before, word) in enumerate(pairwise(["", *tokens]), 1):
+            is_announced = before in words("units", "in") and (mentions(clause, "units") or not roles.isdisjoint(SIDES))
+            is_last = place == len(tokens)
+            if word in UNITS and not before[-1:].isdigit() and (word in SURE_UNITS or (is_announced and is_last)):
+                yield subject, UNITS[word]

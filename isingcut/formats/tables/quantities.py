@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from isingcut.formats.tables.doubts import Choice, Doubt
 from isingcut.geometry.lengths import MILLIMETRES, UNITS
 from isingcut.runtime.errors import InputError
 
@@ -19,6 +20,7 @@ _GROUPED = {
     mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:[{other} ][0-9]{{3}})+(?:[{mark}][0-9]*)?") for mark, other in (".,", ",.")
 }
 _PLAIN = {mark: re.compile(rf"(?:[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+)(?:e[-+]?[0-9]{{1,2}})?") for mark in ".,"}
+_COUNTED_IN = "[x×$€£]|pcs?|off|nos?|stk|st|szt|ks|шт|ea|uds?|eur|usd|pln|zł"
 
 Cell = str | Decimal  # a spreadsheet's numbers need no reading
 
@@ -74,7 +76,8 @@ def _decimal(digits: str, mark: str | None) -> Fraction:
         return next(iter(readings.values()))
     if mark is None:
         one, other = sorted(float(value) for value in readings.values())
-        raise InputError(f"may mean {one:g} or {other:g}: give the decimal mark with --decimal . or --decimal ,")
+        choices = [Choice({"decimal": mark}, f"reads {float(value):g}") for mark, value in readings.items()]
+        raise InputError(Doubt(f"may mean {one:g} or {other:g}", choices=choices))
     return readings[mark]
 
 
@@ -106,11 +109,18 @@ def length(cell: Cell, mark: str | None) -> Length:
     return Length(sign * value, unit, is_fraction)
 
 
+def sizes_in(text: str) -> list[str]:
+    """The sizes of `700x450x18` or `24 by 12 in`. A unit on the last alone holds for all."""
+    sizes = [size.strip() for size in re.split(r"[xX×*\u0445\u0425]| by ", text)]
+    units = [_split_unit(_tidy(size))[1] for size in sizes]
+    return [f"{size} {units[-1]}" for size in sizes[:-1]] + sizes[-1:] if units[-1] and not any(units[:-1]) else sizes
+
+
 def number(cell: Cell, mark: str | None) -> Fraction:
     """A count or a price, perhaps with `x`, `pcs` or a currency beside it."""
     if isinstance(cell, Decimal):
         return Fraction(cell)
-    text = re.sub(r"^(?:[x×$€£]|eur|usd) ?| ?(?:[x×$€£]|pcs?|stk|st|szt|ea|uds?|eur|usd|pln|zł)\.?$", "", _tidy(cell))
+    text = re.sub(rf"^(?:[x×$€£]|eur|usd) ?| ?(?:{_COUNTED_IN})\.?$", "", _tidy(cell))
     return -_decimal(text[1:], mark) if text.startswith("-") else _decimal(text, mark)
 
 

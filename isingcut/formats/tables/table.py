@@ -1,281 +1,254 @@
-"""The one table reader: it finds the titles, says what each column is, and accounts for every row."""
+"""The one table reader: it walks a file's rows, finds each row of titles, and accounts for every row."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
-from fractions import Fraction
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from itertools import groupby
 
-from isingcut.formats.tables import quantities
-from isingcut.formats.tables.grids import Grid, grids
-from isingcut.formats.tables.headings import TITLES, Heading, folded, heading
-from isingcut.formats.tables.quantities import Cell, Length
-from isingcut.geometry.lengths import UNITS, plain
+from isingcut.formats.tables import boxes, quantities
+from isingcut.formats.tables.columns import Header, Needs, Reading, is_number, place_of
+from isingcut.formats.tables.doubts import Choice, Doubt, on_lines, some
+from isingcut.formats.tables.entries import FORMULA_STARTS, Entry
+from isingcut.formats.tables.finding import NoTitlesError, find_list, likeliest, titles_of
+from isingcut.formats.tables.grids import grids
+from isingcut.formats.tables.headings import heading, stated_units
+from isingcut.formats.tables.rows import Grid, Row, fault_in, starts_as_number
+from isingcut.formats.tables.skipping import Skip, is_complete, reason_to_skip
+from isingcut.formats.tables.vocabulary import folded, mentions, phrase, words
+from isingcut.geometry.lengths import UNITS
 from isingcut.jobs.fields import MAX_PART_TYPES
-from isingcut.runtime.errors import InputError, require_known, unknown
+from isingcut.runtime.errors import InputError, unknown
 
-T = TypeVar("T")
-HEADER_WITHIN, MOST_ROWS = 200, 100_000
-YES = set("true yes y 1 x ja j wahr oui o vrai si s verdadero tak t prawda ✓".split())
-NO = set("false no n 0 - nein falsch non faux falso nie falsz none keine aucun sans brak".split())
-NOTHING = {"", "n/a", "na", "-", "–", "—"}
-TOTALS = {"total", "totals", "sum", "subtotal", "grand total", "summe", "gesamt", "suma", "razem"}
-NOT_BOARDS = ("edge", "kante", "chant", "canto", "obrzez", "okleina", "hardware", "beschlag", "quincaillerie")
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The options that settle what a file leaves open. `columns` maps a role to a title, or to a number from 1."""
-
-    encoding: str | None = None
-    decimal: str | None = None
-    worksheet: str | None = None
-    columns: Mapping[str, str | int] = field(default_factory=dict)
-
-
-class NoTitlesError(InputError):
-    """The table may be of another shape."""
-
-
-class Column(NamedTuple):
-    place: int
-    title: str
-    unit: str | None
-
-
-def _text(cell: Cell) -> str:
-    return plain(cell) if isinstance(cell, Decimal) else cell
+__all__ = ["FORMULA_STARTS", "Entry", "NoTitlesError", "Reading", "Seen", "Table"]
+MOST_ROWS = 100_000
+TEXT_ROLES = ("name", "material", "kind", "units", "number", "size")
+NOT_CUT = ("summary", "hardware", "banding")
 
 
 @dataclass
-class Entry:
-    line: int
-    cells: Mapping[str, Cell]
-    table: "Table"
+class Seen:
+    """What has been made of a file so far. It outlasts a refusal, so that the refusal can be shown in its place."""
 
-    def text(self, role: str) -> str:
-        text = _text(self.cells.get(role, ""))
-        # Our own CSV files put an apostrophe before what a spreadsheet would take for a formula.
-        return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
+    rows: list[Row] = field(default_factory=list)
+    headers: list[Header] = field(default_factory=list)
+    skipped: dict[int, Skip] = field(default_factory=dict)
 
-    def has(self, role: str) -> bool:
-        return self.text(role).lower() not in NOTHING
 
-    @contextmanager
-    def about(self, role: str) -> Iterator[None]:
-        """Give an error about a cell its place."""
-        try:
-            yield
-        except ValueError as failure:
-            title = self.table.columns[role].title
-            raise InputError(f"line {self.line}: {title} {self.text(role)!r:.70} {failure}") from None
+@dataclass
+class _Block:
+    """The rows under one row of titles, or under one caption."""
 
-    def _read(self, role: str, reader: Callable[[Cell, str | None], T]) -> T:
-        with self.about(role):
-            if not self.has(role):
-                raise InputError("is missing")
-            if self.text(role).startswith("the date "):
-                raise InputError(
-                    "is a date, as a spreadsheet makes of 1/2: format the column as text and type it again"
-                )
-            return reader(self.cells[role], self.table.mark)
-
-    def length(self, role: str) -> Length:
-        """With the unit that the cell, its row or its column gives, if any does."""
-        unit = UNITS.get(folded(self.text("units"))) or self.table.columns[role].unit
-        mark = "." if self.table.mark is None and unit in ("in", "ft", "m") and "," not in self.text(role) else None
-        found = self._read(role, lambda cell, proven: quantities.length(cell, proven or mark))
-        return found._replace(unit=found.unit or unit)
-
-    def number(self, role: str) -> Fraction:
-        return self._read(role, quantities.number)
-
-    def flag(self, role: str) -> bool | None:
-        word = folded(self.text(role))
-        with self.about(role):
-            if word and word not in YES | NO:
-                raise InputError("is neither yes nor no")
-        return word in YES if word else None
+    header: Header
+    caption: str = ""
+    is_foreign: bool = False  # it lists something else than parts or stock
+    runs_on: bool = False  # and so do the captions after it, until the next titles
+    entries: list[Entry] = field(default_factory=list)
 
 
 class Table:
     """`roles` are the columns that the caller can use, and a row must have `sides` of the `sizes`."""
 
     def __init__(
-        self, content: bytes, reading: Reading, roles: Collection[str], sizes: Sequence[str], sides: int
+        self,
+        content: bytes,
+        reading: Reading,
+        roles: Collection[str],
+        sizes: Sequence[str],
+        sides: int,
+        is_stock: bool = False,
+        seen: Seen | None = None,
     ) -> None:
-        require_known("column role", reading.columns, TITLES)
-        require_known("decimal mark", [reading.decimal or "."], (".", ","))
-        self._reading, self._roles = reading, {*roles, "enabled", "kind", "units"}
-        self._sizes = sizes
-        self._notes = notes = list[str]()
-        self._skipped: list[tuple[int, str]] = []
-        grid, header_line, self._titles = self._find_header(grids(content, reading.encoding, notes), sides)
-        self.columns = self._columns(self._titles, strict=True)
-        self.sides = [role for role in sizes if role in self.columns]
-        if len(self.sides) > sides and "length" not in sizes:
-            raise InputError(f"line {header_line} has a width, a height and a thickness: a board has only two of them")
-        if len(self.sides) > sides:
-            raise InputError(
-                f"line {header_line} has a length, a width and a height: say which is not a side of the part, "
-                f"as with --column thickness={self.columns['height'].title}"
-            )
-        used = {column.place for column in self.columns.values()}
-        if unused := [title for place, title in enumerate(self._titles) if title and place not in used]:
-            notes.append(f"columns not used: {', '.join(unused[:12])}{', ...' if len(unused) > 12 else ''}")
-        known = [(place, heading(title)) for place, title in enumerate(self._titles) if place not in used]
-        self._other_sizes = [place for place, meaning in known if meaning and meaning.role in sizes]
-        self.entries = list(self._entries(grid, header_line))
-        numeric = self.columns.keys() - {"name", "material", "kind", "units", "number"}
-        cells = (entry.cells[role] for entry in self.entries for role in numeric)
-        self.mark = reading.decimal or quantities.decimal_mark(cells, grid.separator == ",")
+        reading.check()
+        self._reading, self._needs = reading, Needs({*roles, "enabled", "kind", "units"}, sizes, sides)
+        self._notes, self._seen, self._units = list[str](), seen or Seen(), dict[str | int, str]()
+        candidates = grids(content, reading.encoding, self._notes)
+        try:
+            grid, header = find_list(candidates, reading, self._needs, self._notes)
+        except NoTitlesError:
+            self._seen.rows = likeliest([grid for grid in candidates if not grid.is_hidden])
+            raise
+        self._seen.rows, self._seen.headers = [], [header]
+        blocks = self._wanted(self._blocks(grid, header), is_stock)
+        self.captions = [block.caption for block in blocks]
+        self.entries = [entry for block in blocks for entry in block.entries]
+        self.by_header = defaultdict[Header, list[Entry]](list)
+        for entry in self.entries:
+            self.by_header[entry.header].append(entry)
+        self.header = next(iter(self.by_header), header)
+        self._require_sound(grid)
+        self._read_sizes(grid)
 
-    def _columns(self, titles: list[str], strict: bool) -> dict[str, Column]:
-        columns: dict[str, Column] = {}
-        for role, wanted in self._reading.columns.items():
-            places = [place for place, title in enumerate(titles) if folded(title) == folded(str(wanted))]
-            if str(wanted).isascii() and str(wanted).isdigit() and 0 < int(wanted) <= len(titles):
-                places = [int(wanted) - 1]
-            if places:
-                title, known = titles[places[0]], heading(f"length ({titles[places[0]].replace('(', ' ')})")
-                columns[role] = Column(places[0], title or f"column {wanted}", known and known.unit)
-            elif strict:
-                raise unknown("column", wanted, filter(None, titles))
-        mapped, taken, best = set(columns), {column.place for column in columns.values()}, dict[str, Heading]()
-        found = [
-            (known, place) for place, title in enumerate(titles) if place not in taken and (known := heading(title))
-        ]
-        ranked = sorted(found, key=lambda pair: pair[0].rank)
-        for known, place in ranked:
-            role = known.role
-            role = "value" if role == "cost" and "value" in self._roles else role
-            if role not in self._roles or role in mapped:
-                continue
-            if role not in best:
-                best[role], columns[role] = known, Column(place, titles[place], known.unit)
-            elif strict and known.rank == best[role].rank and role != "name":
-                raise InputError(
-                    f"columns {columns[role].place + 1} ({columns[role].title}) and {place + 1} ({titles[place]}) both "
-                    f"give the {role}: choose one, as with --column {role}={place + 1}"
-                )
-        # Nombre is Spanish for name, and French for count.
-        is_french = any(folded(column.title).startswith(("longueur", "largeur")) for column in columns.values())
-        if is_french and "quantity" not in columns:
-            names = [Column(place, titles[place], None) for known, place in ranked if known.role == "name"]
-            counts = [column for column in names if folded(column.title) == "nombre"]
-            if counts and "name" not in mapped:
-                columns["quantity"] = counts[0]
-                names.remove(counts[0])
-                del columns["name"]
-                columns.update(zip(["name"], names, strict=False))
-        return columns
+    def skip(self, line: int, reason: str, is_doubtful: bool = False) -> None:
+        self._seen.skipped[line] = Skip(reason, is_doubtful)
 
-    def _find_header(self, candidates: list[Grid], sides: int) -> tuple[Grid, int, list[str]]:
-        if self._reading.worksheet is not None:
-            require_known("worksheet", [self._reading.worksheet], [grid.sheet for grid in candidates if grid.sheet])
-            candidates = [grid for grid in candidates if grid.sheet == self._reading.worksheet]
-        found, failure = [], None
-        for grid in candidates:
-            try:
-                for line, cells in islice(grid.rows(), HEADER_WITHIN):
-                    titles = [_text(cell) for cell in cells[:500]]
-                    columns = self._columns(titles, strict=False)
-                    if len(columns.keys() & self._sizes) >= sides:
-                        # With columns given by number, a first row of numbers is a part, not titles.
-                        is_data = all(columns[side].title[:1].isdigit() for side in columns.keys() & self._sizes)
-                        found.append((len(columns), grid, line - is_data, [""] * len(titles) if is_data else titles))
-                        if not titles[0].startswith("# "):
-                            break
-            except InputError as unreadable:
-                failure = failure or unreadable
-        sheets = list(dict.fromkeys(grid.sheet for _, grid, _, _ in found))
-        if len(sheets) > 1:
-            raise InputError(f"the worksheets {', '.join(map(repr, sheets))} all hold lists: choose with --worksheet")
-        if not found:
-            options = " ".join(f"--column {role}={place}" for place, role in enumerate(self._sizes[:sides], 2))
-            raise failure or NoTitlesError(
-                f"no row has titles for the sizes, such as {' and '.join(map(str.title, self._sizes[:sides]))}: "
-                f"add them, or name the columns, as with {options}"
-            )
-        if len(candidates) > 1 and sheets[0] is not None:
-            self._notes.append(f"only the worksheet {sheets[0]!r} holds a list, and was read")
-        # Titles that are commented out count only if no others follow.
-        return max(found, key=lambda one: (not one[3][0].startswith("# "), one[0]))[1:]
-
-    def skip(self, line: int, reason: str) -> None:
-        self._skipped.append((line, reason))
-
-    def _reason_to_skip(self, cells: list[Cell], entry: Entry) -> str | None:
-        first = _text(cells[0]) if cells else ""
-        is_numbered_name = "name" in self.columns and self.columns["name"].place == 0 and first[1:2].isdigit()
-        if first.startswith("#") and not is_numbered_name:
-            return "a comment"
-        if not any(_text(cell) for cell in cells):
-            return "blank"
-        if all(folded(entry.text(side)) == folded(self.columns[side].title) for side in self.sides):
-            return "the titles again"
-        if "enabled" in self.columns and entry.flag("enabled") is False:
-            return "not enabled"
-        if any(word in folded(entry.text("kind")) for word in NOT_BOARDS):
-            return f"{entry.text('kind')} is not cut from boards"
-        if {folded(first).rstrip(":"), folded(entry.text("name")).rstrip(":")} & TOTALS:
-            return "a total"
-        filled = [_text(cell) for cell in cells if _text(cell)]
-        if len(filled) == 1 and filled[0][0].isalpha():
-            return f"a title ({filled[0]:.40})"
-        if not any(entry.has(side) for side in self.sides):
-            for place in self._other_sizes:
-                if place < len(cells) and _text(cells[place]).lower() not in NOTHING:
-                    raise InputError(
-                        f"line {entry.line} has a size only under {self._titles[place]!r}, which is not the column "
-                        "that is read: fill it in, or choose the columns with --column"
-                    )
-            if len(self.sides) == 1 and entry.has("quantity") and entry.text("quantity") != "0":
-                return None  # with one size to give, this is a forgotten size rather than a group's title
-            many = (
-                f"; its quantity {entry.text('quantity')} multiplies nothing"
-                if entry.text("quantity") not in ("", "0", "1")
-                else ""
-            )
-            return f"no sizes, as in a group's title ({entry.text('name') or first:.40}){many}"
-        return None
-
-    def _entries(self, grid: Grid, header_line: int) -> Iterator[Entry]:
-        kept = 0
-        for count, (line, cells) in enumerate(grid.rows()):
-            if count > MOST_ROWS or kept > MAX_PART_TYPES:
+    def _blocks(self, grid: Grid, first: Header) -> list[_Block]:
+        blocks, caption, above, kept, stated = [_Block(first)], "", None, 0, set[tuple[str, str]]()
+        for row in grid.rows():
+            self._seen.rows.append(row)
+            if len(self._seen.rows) > MOST_ROWS or kept > MAX_PART_TYPES:
                 raise InputError(
                     f"the list is over the limit of {MAX_PART_TYPES:,} part types, or of {MOST_ROWS:,} rows"
                 )
-            if line <= header_line:
-                if line < header_line:
-                    self.skip(line, "above the titles" if any(map(_text, cells)) else "blank")
-                continue
-            entry = Entry(
-                line, {r: cells[c.place] if c.place < len(cells) else "" for r, c in self.columns.items()}, self
-            )
-            if reason := self._reason_to_skip(cells, entry):
-                self.skip(line, reason)
-            elif grid.separator and any(cells[len(self._titles) :]):
+            block, filled = blocks[-1], list(filter(None, row.texts))
+            entry = Entry(row, block.header, self._units)
+            if row.line < first.line:
+                skip: Skip | None = Skip("above the titles", caption=filled[0]) if filled else Skip("blank")
+            elif row.line == first.line:
+                skip, block.caption = None, caption
+            elif (skip := self._as_titles(entry, above, caption, blocks)) is None:
+                is_left_out = block.is_foreign and len(filled) > 1
+                skip = None if is_left_out else self._reason_to_skip(entry)
+            if skip:
+                self._seen.skipped[row.line] = skip
+                if row.line < first.line or not any(starts_as_number(text) for text in filled[1:]):
+                    stated.update(stated_units(" ".join(filled)))
+                caption = skip.caption or caption
+            elif row.line > first.line:
+                if block.entries and caption and caption != block.caption:
+                    blocks.append(block := _Block(block.header, caption, block.runs_on, block.runs_on))
+                elif caption:
+                    block.caption = caption
+                block.is_foreign |= phrase(block.caption) in words(*NOT_CUT)
+                block.runs_on |= phrase(block.caption) in words("summary") and len(blocks) > 1
+                entry.units, stated = self._take_units(stated, row.line), set()
+                block.entries.append(entry)
+                kept, caption = kept + (entry.text("quantity") != "0" and not block.is_foreign), ""
+            above = row
+        if not self._units:  # a footnote holds for the whole list
+            self._units.update(self._take_units(stated, len(self._seen.rows), anew=False))
+        return [block for block in blocks if block.entries]
+
+    def _take_units(self, stated: set[tuple[str, str]], line: int, anew: bool = True) -> dict[str | int, str]:
+        """What the text since the last entry says holds from here on."""
+        found = dict[str | int, str](stated)
+        if len(found) < len(stated):
+            named = sorted({unit for _, unit in stated})
+            if not self._reading.units:
+                choices = [Choice({"units": unit}, f"reads sizes in {unit}") for unit in named]
                 raise InputError(
-                    f"line {line} has more cells than there are titles: "
-                    f"put quotes round a cell with {grid.separator!r} in it"
+                    Doubt(f"the text before line {line} names both {' and '.join(named)}", [line], choices)
                 )
-            else:
-                kept += entry.text("quantity") != "0"
-                yield entry
+            return self._units
+        if "sizes" in found and found["sizes"] != self._units.get("sizes"):
+            self._notes.append(f"sizes are read in {found['sizes']}, as the text says")
+        if found and anew:
+            self._units = self._units | found
+        return self._units if anew else found
+
+    def _as_titles(self, entry: Entry, above: Row | None, caption: str, blocks: list[_Block]) -> Skip | None:
+        """If the row holds titles or units, note what it says of the rows after it."""
+        row, header = entry.row, entry.header
+        filled = list(filter(None, row.texts))
+        if not filled or row.is_prose or any(starts_as_number(text) or fault_in(text) for text in filled):
+            return None
+        units = {place: UNITS.get(folded(text).strip("()[]")) for place, text in enumerate(row.texts)}
+        if all(units.get(header.columns[side].place) for side in header.sides):
+            self._units = self._units | {place: unit for place, unit in units.items() if unit}
+            return Skip("the units")
+        titles = titles_of(row, above)
+        same = next((one for one in self._seen.headers if _same_titles(one.titles, titles)), None)
+        by_title = [(role, title) for role, title in self._reading.wanted if not is_number(title)]
+        other = same or Header(row.line, titles, by_title, self._needs)
+        if other.sides and (same or len(filled) > 1) and not (row.texts[0].startswith("# ") and not same):
+            if not same:
+                self._seen.headers.append(other)
+                self._units = {key: unit for key, unit in self._units.items() if isinstance(key, str)}
+            blocks.append(_Block(other, caption))
+            return Skip("the titles again" if same else "the titles of another table")
+        is_known = any(heading(text) or mentions(text, "tally", *NOT_CUT) for text in filled)
+        follows_gap = above is not None and above.line in self._seen.skipped
+        has_sides = any(entry.has(side) for side in header.sides) or row.is_prose
+        if len(filled) > 1 and has_sides and follows_gap and (is_known or mentions(caption, "stock", *NOT_CUT)):
+            blocks.append(_Block(header, caption or filled[0], is_foreign=True, runs_on=True))
+            return Skip("the titles of another table")
+        return None
+
+    def _reason_to_skip(self, entry: Entry) -> Skip | None:
+        if entry.row.is_hidden and self._reading.hidden_rows == "skip":
+            return Skip("hidden")
+        return reason_to_skip(entry, is_bar=self._needs.count == 1)
+
+    def _wanted(self, blocks: list[_Block], is_stock: bool) -> list[_Block]:
+        """A file may hold parts, stock and summaries. The others' rows are skipped."""
+        lists = [block for block in blocks if not block.is_foreign] or [one for one in blocks[:1] if not one.runs_on]
+        lists = [block for block in lists if _lists_stock(block) == is_stock] or lists
+        essential = {"name", "quantity"} & lists[0].header.columns.keys() if lists else set()
+        wanted = [block for block in lists if block.header.columns.keys() >= essential]
+        kept = set(map(id, wanted))
+        for block in blocks:
+            if id(block) not in kept:
+                for entry in block.entries:
+                    named = f" ({block.caption:.40})" if block.caption else ""
+                    self.skip(entry.line, f"another table{named}", is_complete(entry))
+        for header in dict.fromkeys(block.header for block in wanted if block.header is not wanted[0].header):
+            cause = f"line {header.line} starts a second table with other titles, which is read as more of the list"
+            self._notes.append(Doubt(cause, [header.line]))
+        return wanted
+
+    def _require_sound(self, grid: Grid) -> None:
+        titles = [title for header in self._seen.headers for title in header.titles]
+        for _, wanted in self._reading.wanted:
+            if place_of(wanted, self._seen.headers[0].titles if is_number(wanted) else titles) is None:
+                raise unknown("column", wanted, filter(None, titles))
+        for header in self.by_header or [self.header]:
+            header.require_one_of_each()
+            if len(header.sides) > self._needs.count and "length" not in self._needs.sizes:
+                raise InputError(
+                    f"line {header.line} has a width, a height and a thickness: a board has only two of them"
+                )
+        for entry in self.entries if grid.separator else ():
+            if any(entry.row.cells[len(entry.header.titles) :]):
+                mend = f"put quotes round a cell with {grid.separator!r} in it"
+                raise InputError(Doubt(f"line {entry.line} has more cells than there are titles: {mend}", [entry.line]))
+        if hidden := [entry.line for entry in self.entries if entry.row.is_hidden]:
+            cause = f"rows that are hidden or filtered out are read too, on {on_lines(hidden)}"
+            choices = [
+                Choice({"hidden_rows": "skip"}, "leaves them out"),
+                Choice({"hidden_rows": "keep"}, "keeps them"),
+            ]
+            self._notes.append(cause if self._reading.hidden_rows else Doubt(cause, hidden, choices))
+
+    def _read_sizes(self, grid: Grid) -> None:
+        counted = {
+            header: [e for e in entries if e.text("quantity") != "0"] for header, entries in self.by_header.items()
+        }
+        for entry in (entry for header, entries in counted.items() if header.sides == ["size"] for entry in entries):
+            boxes.split_size(entry)
+        cells = (cell for entry in self.entries for role, cell in entry.cells.items() if role not in TEXT_ROLES)
+        mark = self._reading.decimal or quantities.decimal_mark(cells, grid.separator == ",")
+        for entry in self.entries:
+            entry.mark = mark
+        if "length" in self._needs.sizes and "diameter" not in self._needs.sizes:
+            for header, entries in counted.items():
+                boxes.arrange(header, entries, self._needs.count, self._notes)
 
     def notes(self) -> list[str]:
         """What was assumed, and each row that was skipped. Lines in a row with one reason share a note."""
-        runs: list[tuple[int, int, str]] = []
-        for line, reason in sorted(self._skipped):
-            if runs and runs[-1][1:] == (line - 1, reason):
-                runs[-1] = (runs[-1][0], line, reason)
-            else:
-                runs.append((line, line, reason))
-        return self._notes + [
-            f"line {a} skipped: {why}" if a == b else f"lines {a} to {b} skipped: {why}" for a, b, why in runs
+        notes, doubtful = list(self._notes), defaultdict[str, list[int]](list)
+        for header in self.by_header:
+            used = header.roles_by_place()
+            if unused := [title for place, title in enumerate(header.titles) if title and place not in used]:
+                notes.append(f"columns not used: {some(unused, 12)}")
+        skipped = sorted(self._seen.skipped.items())
+        for (_, why), run in groupby(enumerate(skipped), lambda one: (one[1][0] - one[0], one[1][1].reason)):
+            first, *rest = (line for _, (line, _) in run)
+            notes.append(f"lines {first} to {rest[-1]} skipped: {why}" if rest else f"line {first} skipped: {why}")
+        for line, skip in skipped:
+            if skip.is_doubtful:
+                doubtful[skip.reason.partition(" (")[0]].append(line)
+        return notes + [
+            Doubt(f"what may be a part is left out, on {on_lines(lines)}: {self._seen.skipped[lines[0]].reason}", lines)
+            for lines in doubtful.values()
         ]
+
+
+def _same_titles(one: Sequence[str], other: Sequence[str]) -> bool:
+    return "\0".join(map(folded, one)).rstrip("\0") == "\0".join(map(folded, other)).rstrip("\0")
+
+
+def _lists_stock(block: _Block) -> bool:
+    titles = list(map(phrase, block.header.titles))
+    has_no_name = "name" not in block.header.columns
+    return phrase(block.caption) in words("stock") or (
+        has_no_name and not {"stock", "sheet", "sheets"}.isdisjoint(titles)
+    )
