@@ -16,7 +16,7 @@ from isingcut.formats.materials import match_materials
 from isingcut.formats.shapes import SHAPES
 from isingcut.formats.stock_lists import TABLE_SUFFIXES, StockSources, within
 from isingcut.formats.tables.doubts import Choice, Doubt
-from isingcut.formats.tables.headings import SIDES
+from isingcut.formats.tables.headings import SIDES, UNIT_NAMES
 from isingcut.formats.tables.measures import (
     LEAST_PLAUSIBLE_MM,
     Measure,
@@ -120,7 +120,8 @@ def job_in(content: bytes, file: Path, options: Mapping[str, Any], findings: Fin
         notes.append(f"sizes in {measure.units} are converted to mm, which measure both systems exactly")
         measure = Measure("mm", bare=measure.units)
         of_stock = Measure("mm") if any(map(is_metric, stock_lengths)) else measure
-        _require_units_on_small(lengths, of_stock)
+        if of_stock.bare == "mm":
+            lengths = {name: [_beside_inches(name, one) for one in sizes] for name, sizes in lengths.items()}
     if table:
         with within(file, notes) as own:
             findings.parts = cut_list.parts_of(table, SHAPES[kind].part, measure, own)
@@ -228,14 +229,15 @@ def _length_options(given: Mapping[str, Any]) -> dict[str, list[Length]]:
     return {name: option_lengths(_flag(name), given[name], n, given.get("decimal")) for name, n in counts.items()}
 
 
-def _require_units_on_small(lengths: Mapping[str, list[Length]], measure: Measure) -> None:
-    """With inch parts on metric stock, a kerf of 1/8 is not meant in millimetres."""
-    for name in sorted(lengths.keys() & {"kerf", "trim"}):
-        (length,) = lengths[name]
-        if measure.bare == "mm" and length.unit is None and 0 < length.value < LEAST_PLAUSIBLE_MM:
-            written = f"{float(length.value):.12g}"
-            choices = [Choice({name: written + unit}, f"gives it in {unit}") for unit in ("in", "mm")]
-            raise InputError(Doubt(f"{_flag(name)} {written} needs a unit, as the job has two", choices=choices))
+def _beside_inches(name: str, length: Length) -> Length:
+    """With inch parts on metric stock, a bare option is in millimetres. But a kerf of 1/8 or 0.125 hardly is."""
+    if length.unit is None and length.is_fraction:
+        return length._replace(unit="in")
+    if length.unit is None and 0 < length.value < LEAST_PLAUSIBLE_MM:
+        written = f"{float(length.value):.12g}"
+        choices = [Choice({name: written + unit}, f"gives {UNIT_NAMES[unit]}") for unit in ("in", "mm")]
+        raise InputError(Doubt(f"{_flag(name)} {written} needs a unit, as the job has two", choices=choices))
+    return length
 
 
 def _apply_options(fields: Fields, given: Mapping[str, Any], lengths: Mapping[str, list[Decimal]]) -> None:
@@ -261,6 +263,6 @@ def _doubt_scale(fields: Fields, file: Path, notes: list[str]) -> None:
         choice = Choice({"units": "mm"}, "reads them as millimetres")
         raise InputError(Doubt(f"{file}: it gives no units, and in inches its parts are too large", choices=[choice]))
     if fields["units"] != "in" and part * TINY < stock and part < 100:
-        choices = [Choice({"units": unit}, f"reads them in {unit}") for unit in ("in", "cm", "mm")]
+        choices = [Choice({"units": unit}, f"reads them in {UNIT_NAMES[unit]}") for unit in ("in", "cm", "mm")]
         cause = f"{file.name} gives no units, and its largest size is only {part} on stock of {stock}"
         notes.append(Doubt(cause, choices=choices if fields["units"] else ()))

@@ -120,14 +120,14 @@ class _Review:
         self.notes.append(Doubt(cause, [self.header.line], choices))
 
     def check_groups(self) -> None:
-        has_material = "material" in self.header.columns
+        has_material, not_names = "material" in self.header.columns, self.is_bars or "name" in self.header.columns
         for place, role in self.spare():
             # On sheets, a material column and a thickness say all. On bars, anything may name a profile or a finish.
             is_suspect = role != "edge" if self.is_bars else not has_material and role in (None, "kind", "section")
             is_suspect = is_suspect and (role != "name" or self.repeats(place))
             if is_suspect and role not in ("quantity", "length") and not self.numbers(place):
                 groups = self.groups_split_by(place)
-                if 0 < len(groups) <= FEW_GROUPS and (self.repeats(place) or len(groups) <= 4):
+                if 0 < len(groups) <= FEW_GROUPS and (self.repeats(place) or (len(groups) <= 4 and not_names)):
                     self.warn_of_sharing(place, groups)
 
     def check_counts(self) -> None:
@@ -150,7 +150,7 @@ class _Review:
                 cause = f"there is no quantity column, and {header.name_of(place)} may be one"
                 raise InputError(Doubt(cause, [header.line], choices))
             is_whole = numbers and all(number.denominator == 1 for number in numbers)
-            if is_whole and max(numbers) > 1 and not (len(numbers) > 3 and _is_running(numbers)):
+            if is_whole and max(numbers) > 1 and not (_is_running(numbers) and (place == 0 or len(numbers) > 3)):
                 self.notes.append(
                     Doubt(f"{note}, though {header.name_of(place)} holds whole numbers", [header.line], choices)
                 )

@@ -66,7 +66,14 @@ class StockSources:
 
     def _read_table(self, file: Path, kind: str) -> Table:
         with within(file, self._notes):
-            return cut_list.table_of(read_bytes(file), self._reading, SHAPES[kind].stock, is_stock=True)
+            try:
+                return cut_list.table_of(read_bytes(file), self._reading, SHAPES[kind].stock, is_stock=True)
+            except InputError as failure:
+                doubt = Doubt.of(failure)
+                if any(choice.options.keys() & {"columns", "worksheet"} for choice in doubt.choices):  # for parts only
+                    mend = "a stock list needs one visible worksheet, with one plain title for each column"
+                    raise type(failure)(Doubt(f"{doubt.cause}: {mend}", doubt.lines)) from None
+                raise
 
     def kind(self) -> str:
         """What the first source's sizes say that the job is."""

@@ -14,7 +14,7 @@ from isingcut.runtime.errors import InputError
 SORTED = ("length", "width", "thickness")
 BY_SIZE = "the least size of each row is read as its thickness, and the greatest as its length"
 # A strip may be narrower than it is thick, but not by this much.
-FLATNESS = 10
+FLATNESS, THICKEST_MM = 10, 100
 
 
 def split_size(entry: Entry) -> None:
@@ -62,15 +62,16 @@ def _arrange_cell(entry: Entry) -> None:
         _recast(entry, [*_descending(entry, [axis for axis in axes if axis != thin]), thin], SORTED, 2)
 
 
-def _is_misplaced(entry: Entry) -> bool:
-    """Whether the size under Thickness is plainly a side."""
+def _is_misplaced(entry: Entry, is_uniform: bool) -> bool:
+    """Whether the size under Thickness is plainly a side. One that every row has may be millimetres beside inches."""
     try:
         roles = [*entry.sides, "thickness"]
         is_comparable = len({entry.length(role).unit for role in roles}) == 1
         *sides, thickness = _extents(entry, roles)
     except InputError:
         return False
-    return is_comparable and thickness > FLATNESS * min(sides) > 0
+    is_side = thickness > FLATNESS * min(sides) or thickness > max(sides) > 2 * min(sides)
+    return is_comparable and is_side and min(sides) > 0 and (not is_uniform or thickness > THICKEST_MM)
 
 
 def _require_shifting_thickness(header: Header, entries: Sequence[Entry]) -> None:
@@ -95,8 +96,9 @@ def arrange(header: Header, entries: Sequence[Entry], count: int, notes: list[st
     elif roles == list(SIDES) and entries:
         _require_shifting_thickness(header, entries)
         notes.append(Doubt(f"the thickness moves from column to column, so {BY_SIZE}", [header.line]))
-    elif count == 2 and thickness and not thickness.is_chosen and len({one.text("thickness") for one in entries}) > 1:
-        if not (lines := [entry.line for entry in entries if _is_misplaced(entry)]):
+    elif count == 2 and thickness and not thickness.is_chosen:
+        is_uniform = len({entry.text("thickness") for entry in entries}) == 1
+        if not (lines := [entry.line for entry in entries if _is_misplaced(entry, is_uniform)]):
             return
         roles, keep = [*roles, "thickness"], header.choice("thickness", thickness.place, "goes by the titles")
         notes.append(Doubt(f"line {lines[0]} has a side under {thickness.title!r}, so {BY_SIZE}", lines, [keep]))

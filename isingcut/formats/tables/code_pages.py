@@ -94,6 +94,7 @@ def _titled_page(head: bytes) -> list[str]:
         votes[page] = sum(heading(cell) is not None and (page in EVERYDAY or len(cell) > 3) for cell in own)
     for page in ("cp1254", "cp1258"):  # these share most letters with cp1252
         votes[page] *= votes[page] > max(votes["cp1252"], votes["cp1250"])
+    votes["euc_jp"] *= votes["euc_jp"] > votes["gbk"]  # and these their Cyrillic and kana
     return _leader(votes)
 
 

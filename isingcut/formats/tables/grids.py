@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import chain, islice, pairwise
 
 from isingcut.formats.tables.code_pages import code_page
 from isingcut.formats.tables.rows import Grid, Row
@@ -55,8 +55,10 @@ def _without_markup(cell: str) -> str:
 
 
 def _markdown_rows(text: str) -> Iterator[Row]:
-    for number, line in enumerate(_lines(text), 1):
-        if "|" not in line:
+    in_table = False
+    for number, (line, following) in enumerate(pairwise(chain(_lines(text), [""])), 1):
+        in_table = "|" in line and (in_table or line.lstrip().startswith("|") or _is_rule(following))
+        if not in_table:
             yield Row(number, [_without_markup(line.lstrip("#> "))], is_prose=True)
         elif not _is_rule(line):
             yield Row(number, list(map(_without_markup, _between_bars(line))))

@@ -14,6 +14,7 @@ SIZE_ROLES = (*SIDES, "thickness", "depth", "size")
 LONGEST_TITLE = 120
 # These are units wherever they stand. Others, such as "in", "m" and "feet", are ordinary words too.
 SURE_UNITS = {word for word, unit in UNITS.items() if unit in ("mm", "cm")} | {"inch", "inches", "zoll", "pulgadas"}
+UNIT_NAMES = {"mm": "millimetres", "cm": "centimetres", "m": "metres", "in": "inches", "ft": "feet"}
 Finish = Literal["raw", "finished"]
 
 
@@ -94,7 +95,7 @@ def heading(title: str) -> Heading | None:
 
 def stated_units(text: str) -> Iterator[tuple[str, str]]:
     """For "all sizes in cm, thickness in mm": ("sizes", "cm") and ("thickness", "mm"). "18 mm ply" states nothing."""
-    for clause in re.split(r"[,;](?!\d)| and ", folded(text[:300])):
+    for clause in re.split(r"[,;](?!\d)| and |(?<= [cm]m) |(?<= inches) ", folded(text[:300])):
         tokens = _tokens(clause)
         roles = {titles()[word].role for word in tokens if len(word) > 2 and word in titles()}
         subject = "thickness" if "thickness" in roles and roles.isdisjoint(SIDES) else "sizes"

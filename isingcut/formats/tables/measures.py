@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from isingcut.formats.tables import quantities
 from isingcut.formats.tables.doubts import Choice, Doubt
+from isingcut.formats.tables.headings import UNIT_NAMES
 from isingcut.formats.tables.quantities import Length
 from isingcut.geometry.lengths import MILLIMETRES, UNITS, exact
 from isingcut.runtime.errors import InputError
@@ -47,7 +48,7 @@ def common_unit(lengths: Iterable[Length], notes: list[str]) -> str | None:
     imperial = named <= {"in", "ft"}
     if bare and (named == {"ft"} or named == {"m"} or (len(named) > 1 and not imperial)):
         choices = [
-            Choice({"units": unit}, f"reads those in {unit}")
+            Choice({"units": unit}, f"reads those in {UNIT_NAMES[unit]}")
             for unit in sorted({*map(str, named), "in" if imperial else "mm"})
         ]
         raise InputError(

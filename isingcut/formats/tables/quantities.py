@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from isingcut.formats.tables.doubts import Choice, Doubt
@@ -91,6 +92,7 @@ def _amount(text: str, mark: str | None) -> tuple[Fraction, bool]:
     return whole + Fraction(above, below), True
 
 
+@lru_cache(maxsize=2**15)
 def length(cell: Cell, mark: str | None) -> Length:
     """Raises InputError with the rest of a sentence about the cell."""
     if isinstance(cell, Decimal):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, islice
 
 from isingcut.formats.tables import boxes, quantities
 from isingcut.formats.tables.columns import Header, Needs, Reading, is_number, place_of
@@ -11,7 +11,7 @@ from isingcut.formats.tables.doubts import Choice, Doubt, on_lines, some
 from isingcut.formats.tables.entries import FORMULA_STARTS, Entry
 from isingcut.formats.tables.finding import NoTitlesError, find_list, likeliest, titles_of
 from isingcut.formats.tables.grids import grids
-from isingcut.formats.tables.headings import heading, stated_units
+from isingcut.formats.tables.headings import UNIT_NAMES, heading, stated_units
 from isingcut.formats.tables.rows import Grid, Row, fault_in, starts_as_number
 from isingcut.formats.tables.skipping import Skip, is_complete, reason_to_skip
 from isingcut.formats.tables.vocabulary import folded, mentions, phrase, words
@@ -21,6 +21,7 @@ from isingcut.runtime.errors import InputError, unknown
 
 __all__ = ["FORMULA_STARTS", "Entry", "NoTitlesError", "Reading", "Seen", "Table"]
 MOST_ROWS = 100_000
+TOO_LONG = f"the list is over the limit of {MAX_PART_TYPES:,} part types, or of {MOST_ROWS:,} rows"
 TEXT_ROLES = ("name", "material", "kind", "units", "number", "size")
 NOT_CUT = ("summary", "hardware", "banding")
 
@@ -67,8 +68,11 @@ class Table:
         except NoTitlesError:
             self._seen.rows = likeliest([grid for grid in candidates if not grid.is_hidden])
             raise
-        self._seen.rows, self._seen.headers = [], [header]
-        blocks = self._wanted(self._blocks(grid, header), is_stock)
+        rows = list(islice(grid.rows(), MOST_ROWS + 1))
+        if len(rows) > MOST_ROWS:
+            raise InputError(TOO_LONG)
+        self._seen.rows, self._seen.headers = rows, [header]
+        blocks = self._wanted(self._blocks(header), is_stock)
         self.captions = [block.caption for block in blocks]
         self.entries = [entry for block in blocks for entry in block.entries]
         self.by_header = defaultdict[Header, list[Entry]](list)
@@ -81,14 +85,11 @@ class Table:
     def skip(self, line: int, reason: str, is_doubtful: bool = False) -> None:
         self._seen.skipped[line] = Skip(reason, is_doubtful)
 
-    def _blocks(self, grid: Grid, first: Header) -> list[_Block]:
+    def _blocks(self, first: Header) -> list[_Block]:
         blocks, caption, above, kept, stated = [_Block(first)], "", None, 0, set[tuple[str, str]]()
-        for row in grid.rows():
-            self._seen.rows.append(row)
-            if len(self._seen.rows) > MOST_ROWS or kept > MAX_PART_TYPES:
-                raise InputError(
-                    f"the list is over the limit of {MAX_PART_TYPES:,} part types, or of {MOST_ROWS:,} rows"
-                )
+        for row in self._seen.rows:
+            if kept > MAX_PART_TYPES:
+                raise InputError(TOO_LONG)
             block, filled = blocks[-1], list(filter(None, row.texts))
             entry = Entry(row, block.header, self._units)
             if row.line < first.line:
@@ -124,13 +125,14 @@ class Table:
         if len(found) < len(stated):
             named = sorted({unit for _, unit in stated})
             if not self._reading.units:
-                choices = [Choice({"units": unit}, f"reads sizes in {unit}") for unit in named]
+                choices = [Choice({"units": unit}, f"reads sizes in {UNIT_NAMES[unit]}") for unit in named]
                 raise InputError(
                     Doubt(f"the text before line {line} names both {' and '.join(named)}", [line], choices)
                 )
             return self._units
         if "sizes" in found and found["sizes"] != self._units.get("sizes"):
-            self._notes.append(f"sizes are read in {found['sizes']}, as the text says")
+            note = f"sizes are read in {found['sizes']}, as the text {'above' if anew else 'below'} them says"
+            self._notes.append(note if anew else Doubt(note))
         if found and anew:
             self._units = self._units | found
         return self._units if anew else found
@@ -147,18 +149,21 @@ class Table:
             return Skip("the units")
         titles = titles_of(row, above)
         same = next((one for one in self._seen.headers if _same_titles(one.titles, titles)), None)
+        if len(filled) == 1 and not same:
+            return None
         by_title = [(role, title) for role, title in self._reading.wanted if not is_number(title)]
         other = same or Header(row.line, titles, by_title, self._needs)
-        if other.sides and (same or len(filled) > 1) and not (row.texts[0].startswith("# ") and not same):
+        if same or (other.sides and not row.texts[0].startswith("# ")):
             if not same:
                 self._seen.headers.append(other)
                 self._units = {key: unit for key, unit in self._units.items() if isinstance(key, str)}
             blocks.append(_Block(other, caption))
             return Skip("the titles again" if same else "the titles of another table")
-        is_known = any(heading(text) or mentions(text, "tally", *NOT_CUT) for text in filled)
-        follows_gap = above is not None and above.line in self._seen.skipped
-        has_sides = any(entry.has(side) for side in header.sides) or row.is_prose
-        if len(filled) > 1 and has_sides and follows_gap and (is_known or mentions(caption, "stock", *NOT_CUT)):
+        # A part whose sizes are still to come is all text too, but has no titles in it and leaves cells empty.
+        evidence = sum(bool(heading(text) or mentions(text, "tally", *NOT_CUT)) for text in filled)
+        if above is not None and above.line in self._seen.skipped:
+            evidence += 1 + (entry.has("quantity") or mentions(caption, "stock", *NOT_CUT))
+        if evidence > 1 and any(entry.has(side) for side in header.sides):
             blocks.append(_Block(header, caption or filled[0], is_foreign=True, runs_on=True))
             return Skip("the titles of another table")
         return None
