@@ -59,7 +59,7 @@ def _common(entry: Entry, shape: Shape, measure: Measure) -> Fields:
 
 def parts_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> dict[int, Fields]:
     """By line."""
-    parts, uncounted, doubts = {}, [], list[str]()
+    parts, uncounted, doubts = dict[int, Fields](), [], list[str]()
     review_columns(table, shape, doubts)
     for entry in table.entries:
         quantity = _count(entry) if entry.has("quantity") else 1
@@ -86,7 +86,7 @@ def parts_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> 
 
 def stock_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> list[Fields]:
     stocks, is_log = [], "diameter" in shape.sizes
-    review_stock_columns(table, shape)
+    review_stock_columns(table, shape, notes)
     for entry in table.entries:
         counted = entry.has("quantity") and folded(entry.text("quantity")) not in UNLIMITED
         count = _count(entry) if counted else None

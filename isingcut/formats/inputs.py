@@ -138,7 +138,7 @@ def job_in(content: bytes, file: Path, options: Mapping[str, Any], findings: Fin
             stand_stock(fields, table.header.sides != ["width", "height"], stock.is_only_sizes, notes)
         if is_unitless and kind in ("sheets", "bars"):
             _doubt_scale(fields, file, notes)
-    if doubts := [str(note) for note in notes if isinstance(note, Doubt)]:
+    if doubts := [" ".join(note.splitlines()) for note in notes if isinstance(note, Doubt)]:
         fields["warnings"] = list(dict.fromkeys([*fields.get("warnings", ()), *doubts]))
     with within(file, notes):
         return Instance(**fields)

@@ -172,7 +172,8 @@ def _is_running(numbers: Sequence[Fraction]) -> bool:
         steps == {10} and numbers[0] == 10 and len(numbers) > 2
     ):
         return True
-    return len(numbers) > 5 and (min(steps) > 0 or sorted(numbers) == list(range(1, len(numbers) + 1)))
+    is_dense = max(numbers) - min(numbers) < 1.5 * len(numbers)
+    return len(numbers) > 5 and ((is_dense and min(steps) > 0) or sorted(numbers) == list(range(1, len(numbers) + 1)))
 
 
 def review_columns(table: Table, shape: Shape, notes: list[str]) -> None:
@@ -192,10 +193,13 @@ def review_columns(table: Table, shape: Shape, notes: list[str]) -> None:
         notes.append(Doubt(f"the groups under {groups} will share stock: a Material column would keep them apart"))
 
 
-def review_stock_columns(table: Table, shape: Shape) -> None:
+def review_stock_columns(table: Table, shape: Shape, notes: list[str]) -> None:
     for header, entries in table.by_header.items():
         review = _Review(header, entries, shape, [])
         review.take_materials(is_stock=True)
+        for place, role in review.spare() if "quantity" not in header.columns else ():
+            if role is None and review.may_count(place, role, review.numbers(place)):
+                notes.append(Doubt(f"{header.name_of(place)} is not read: if it counts the stock, title it Quantity"))
         if review.is_bars:
             review.take_bore()
             names = filter(None, [header.columns.get("name"), *header.outranked["name"]])

@@ -446,3 +446,10 @@ def test_a_list_in_any_form_gives_its_job_or_a_refusal_and_never_another_job():
         refused += found.refusal is not None
         assert found.refusal or groups(found) == meant, (seed, rows)
     assert refused < 100  # a quarter have a quantity title that nobody could know
+
+
+def test_one_file_may_hold_the_parts_and_their_stock(tmp_path):
+    content = HEAD + "a,720,560,2\n\nStock\n" + HEAD + "Ply,2440,1220,3"
+    (tmp_path / "both.csv").write_text(content)
+    job = read(content, tmp_path / "both.csv").job
+    assert [(stock.name, stock.count) for stock in job.stock] == [("Ply", 3)] and job.num_parts == 2

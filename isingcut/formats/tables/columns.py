@@ -52,11 +52,11 @@ class Reading:
 
 
 class Needs(NamedTuple):
-    """The `roles` that a caller can use. A row must have `count` of the `sizes`."""
+    """The `roles` that a caller can use. A row must have `sides` of the `sizes`."""
 
     roles: Collection[str]
     sizes: Sequence[str]
-    count: int
+    sides: int
 
 
 class Column(NamedTuple):
@@ -91,8 +91,8 @@ class Header:
         self.outranked = defaultdict[str, list[Column]](list)
         for role, title in wanted:
             if (place := place_of(title, titles)) is not None:
-                known = heading(titles[place]) or Heading(role, 0)
-                meaning = Heading(role, 0, unit_in(titles[place]), known.finish, known.order)
+                titled = heading(titles[place]) or Heading(role, 0)
+                meaning = Heading(role, 0, unit_in(titles[place]), titled.finish, titled.order)
                 self._add(role, Column(place, titles[place] or f"column {title}", meaning, is_chosen=True))
         taken = self.roles_by_place()
         found = [
@@ -136,7 +136,7 @@ class Header:
             sides = list(AXES)
         elif is_panel and not sides and columns.keys() >= {"x", "y"}:
             sides, columns["length"], columns["width"] = ["length", "width"], columns["x"], columns["y"]
-        elif len(sides) < needs.count:
+        elif len(sides) < needs.sides:
             return []
         if size and "section" in needs.roles:  # beside a length, a size says what the bar is
             self.many["section"] += [size, *self.outranked.pop("size", [])]

@@ -61,11 +61,11 @@ def likeliest(candidates: Sequence[Grid]) -> list[Row]:
 
 
 def _no_titles(candidates: Sequence[Grid], hidden: Sequence[Grid], needs: Needs) -> NoTitlesError:
-    sizes, choices = needs.sizes[: needs.count], list[Choice]()
+    sizes, choices = needs.sizes[: needs.sides], list[Choice]()
     for row in likeliest(candidates):
         digits = {place: len(text) for place, text in enumerate(row.texts, 1) if starts_as_number(text)}
-        if len(digits) >= needs.count and not choices:
-            places = sorted(sorted(digits, key=lambda place: -digits[place])[: needs.count])
+        if len(digits) >= needs.sides and not choices:
+            places = sorted(sorted(digits, key=lambda place: -digits[place])[: needs.sides])
             choices = [Choice({"columns": dict(zip(sizes, places, strict=True))}, "names the likeliest columns")]
     choices += [Choice({"worksheet": grid.sheet}, "reads that hidden worksheet") for grid in hidden[:6]]
     cause = f"no row has titles for the sizes, such as {' and '.join(map(str.title, sizes))}"

@@ -171,7 +171,7 @@ class Table:
     def _reason_to_skip(self, entry: Entry) -> Skip | None:
         if entry.row.is_hidden and self._reading.hidden_rows == "skip":
             return Skip("hidden")
-        return reason_to_skip(entry, is_bar=self._needs.count == 1)
+        return reason_to_skip(entry, is_bar=self._needs.sides == 1)
 
     def _wanted(self, blocks: list[_Block], is_stock: bool) -> list[_Block]:
         """A file may hold parts, stock and summaries. The others' rows are skipped."""
@@ -197,7 +197,7 @@ class Table:
                 raise unknown("column", wanted, filter(None, titles))
         for header in self.by_header or [self.header]:
             header.require_one_of_each()
-            if len(header.sides) > self._needs.count and "length" not in self._needs.sizes:
+            if len(header.sides) > self._needs.sides and "length" not in self._needs.sizes:
                 raise InputError(
                     f"line {header.line} has a width, a height and a thickness: a board has only two of them"
                 )
@@ -225,7 +225,7 @@ class Table:
             entry.mark = mark
         if "length" in self._needs.sizes and "diameter" not in self._needs.sizes:
             for header, entries in counted.items():
-                boxes.arrange(header, entries, self._needs.count, self._notes)
+                boxes.arrange(header, entries, self._needs.sides, self._notes)
 
     def notes(self) -> list[str]:
         """What was assumed, and each row that was skipped. Lines in a row with one reason share a note."""
