@@ -49,6 +49,8 @@ def _is_spelt_in(word: str, alphabet: str) -> bool:
 
 
 def _is_language(words: tuple[str, ...], alphabet: str) -> bool:
+    if alphabet == CYRILLIC and all(letter.isascii() or letter in "ЧШ" for word in words for letter in word):
+        return False  # they are the signs × and Ø
     # Two-byte text, read byte by byte, has capitals and signs in the middle of its words.
     odd = sum(
         bool(re.search(r"[^\W\d][°±µ·§®©][^\W\d]|^[°±µ·§®©][^\W\d]", word)) or _has_odd_case(word) for word in words
@@ -74,6 +76,10 @@ def _two_byte_page(head: bytes) -> tuple[str, str] | None:
         common = sum(bool(re.fullmatch(everyday, letter.encode(page, "replace"), re.DOTALL)) for letter in letters)
         if 4 * (common - stray) >= 3 * len(letters) > 0:
             fitting.append((sum(letter in TRADE for letter in letters), page, text))
+    by_page = {page: text for _, page, text in fitting if not any(trade for trade, _, _ in fitting)}
+    if by_page.keys() >= {"gbk", "cp949"} and len(set(re.findall(r"[^\0-\x7f]", by_page["gbk"]))) > 4:
+        choices = [Choice({"encoding": "cp949"}, "gives Korean"), Choice({"encoding": "gbk"}, "gives Chinese")]
+        raise InputError(Doubt("the encoding is unclear", choices=choices))  # Hangul has the codes of half of GBK
     return max(fitting, key=lambda one: one[0])[1:] if fitting else None
 
 
@@ -135,4 +141,4 @@ def code_page(content: bytes) -> str:
 
     guess = from_bytes(content[:100_000]).best()
     choices = [Choice({"encoding": guess.encoding}, "may be right")] if guess else []
-    raise InputError(Doubt("the text's encoding cannot be told for sure, so it needs --encoding", choices=choices))
+    raise InputError(Doubt("the text needs its --encoding named, as it cannot be told for sure", choices=choices))

@@ -131,7 +131,9 @@ class Table:
                 )
             return self._units
         if "sizes" in found and found["sizes"] != self._units.get("sizes"):
-            note = f"sizes are read in {found['sizes']}, as the text {'above' if anew else 'below'} them says"
+            note = (
+                f"sizes are read in {UNIT_NAMES[found['sizes']]}, as the text {'above' if anew else 'below'} them says"
+            )
             self._notes.append(note if anew else Doubt(note))
         if found and anew:
             self._units = self._units | found
