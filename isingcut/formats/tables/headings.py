@@ -95,7 +95,9 @@ def heading(title: str) -> Heading | None:
 
 def stated_units(text: str) -> Iterator[tuple[str, str]]:
     """For "all sizes in cm, thickness in mm": ("sizes", "cm") and ("thickness", "mm"). "18 mm ply" states nothing."""
-    for clause in re.split(r"[,;](?!\d)| and |(?<= [cm]m) |(?<= inches) ", folded(text[:300])):
+    for clause in re.split(
+        r"[,;](?!\d)| and |(?<= [cm]m) |(?<= inches) ", re.sub(r"units?\W+imperial\W*$", "inches", folded(text[:300]))
+    ):
         tokens = _tokens(clause)
         roles = {titles()[word].role for word in tokens if len(word) > 2 and word in titles()}
         subject = "thickness" if "thickness" in roles and roles.isdisjoint(SIDES) else "sizes"

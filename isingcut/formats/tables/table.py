@@ -14,7 +14,7 @@ from isingcut.formats.tables.grids import grids
 from isingcut.formats.tables.headings import UNIT_NAMES, heading, stated_units
 from isingcut.formats.tables.rows import Grid, Row, fault_in, starts_as_number
 from isingcut.formats.tables.skipping import Skip, is_complete, reason_to_skip
-from isingcut.formats.tables.vocabulary import folded, mentions, phrase, words
+from isingcut.formats.tables.vocabulary import folded, mentions, phrase, words, words_of
 from isingcut.geometry.lengths import UNITS
 from isingcut.jobs.fields import MAX_PART_TYPES
 from isingcut.runtime.errors import InputError, unknown
@@ -109,8 +109,9 @@ class Table:
                     blocks.append(block := _Block(block.header, caption, block.runs_on, block.runs_on))
                 elif caption:
                     block.caption = caption
-                block.is_foreign |= phrase(block.caption) in words(*NOT_CUT)
-                block.runs_on |= phrase(block.caption) in words("summary") and len(blocks) > 1
+                if not block.entries:
+                    block.runs_on |= mentions(block.caption, "summary") and len(blocks) > 1
+                    block.is_foreign |= block.runs_on or _subject(block.caption) in words(*NOT_CUT)
                 entry.units, stated = self._take_units(stated, row.line), set()
                 block.entries.append(entry)
                 kept, caption = kept + (entry.text("quantity") != "0" and not block.is_foreign), ""
@@ -249,6 +250,10 @@ class Table:
         ]
 
 
+def _subject(caption: str) -> str:
+    return " ".join(word for word in words_of(caption) if word not in words("list"))
+
+
 def _same_titles(one: Sequence[str], other: Sequence[str]) -> bool:
     return "\0".join(map(folded, one)).rstrip("\0") == "\0".join(map(folded, other)).rstrip("\0")
 
@@ -256,6 +261,6 @@ def _same_titles(one: Sequence[str], other: Sequence[str]) -> bool:
 def _lists_stock(block: _Block) -> bool:
     titles = list(map(phrase, block.header.titles))
     has_no_name = "name" not in block.header.columns
-    return phrase(block.caption) in words("stock") or (
+    return _subject(block.caption) in words("stock") or (
         has_no_name and not {"stock", "sheet", "sheets"}.isdisjoint(titles)
     )
