@@ -1,1 +1,1 @@
-"""Pictures of plans. A scene is laid out once, and drawn as SVG by hand or as PNG and PDF by matplotlib."""
+"""Pictures of plans. A scene is laid out once, then drawn as SVG, as PNG by matplotlib, or as PDF by ReportLab."""

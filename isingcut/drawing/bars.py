@@ -6,6 +6,7 @@ from typing import Any
 
 from isingcut.bars.plan import BarPlan
 from isingcut.drawing.painter import Listing, Painter, Panel
+from isingcut.drawing.scene import shown
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
 from isingcut.geometry.lengths import plain
 
@@ -38,7 +39,7 @@ class BarPainter(Painter[BarPlan]):
         return self.length(part.length)
 
     def sticker(self, part: Any) -> tuple[str, str]:
-        return super().sticker(part)[0], "; ".join(filter(None, (part.material, part.comment)))
+        return super().sticker(part)[0], "; ".join(shown(text) for text in (part.material, part.comment) if text)
 
     def stock_size(self, panel: Panel) -> str:
         return self.length(panel.frame[0][1])
@@ -59,7 +60,7 @@ class BarPainter(Painter[BarPlan]):
         plan, priced = self.plan, any(stock.cost is not None for stock in self.plan.instance.stock)
         return [
             ("Whole bars", f"{plan.whole_bars:,}"),
-            ("Scrap", f"{self.length(plan.scrap)} {self.units or ''}"),
+            ("Scrap", f"{self.length(plan.scrap)} {self.units}"),
             ("Cost", plain(plan.cost) + ("" if priced else " (the stock has no price, so its length counts)")),
         ]
 

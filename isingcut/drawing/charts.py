@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from isingcut.drawing.cells import guarded
+from isingcut.drawing.direction import in_order
 from isingcut.drawing.scene import printable
 from isingcut.runtime.errors import InputError
 from isingcut.runtime.files import require_writable, write_atomically
@@ -31,8 +33,13 @@ def _table(charts: Sequence[Chart]) -> str:
     writer.writerow(("figure", "line", "against", "x", "y"))
     for chart in charts:
         for name, points in chart.lines.items():
-            writer.writerows((chart.y_title, name, chart.x_title, x, y) for x, y in zip(*points, strict=True))
+            titles = [guarded(title) for title in (chart.y_title, name, chart.x_title)]
+            writer.writerows((*titles, x, y) for x, y in zip(*points, strict=True))
     return file.getvalue()
+
+
+def _line(text: str) -> str:
+    return in_order(printable(text))
 
 
 def _picture(title: str, charts: Sequence[Chart], kind: str) -> bytes:
@@ -42,16 +49,19 @@ def _picture(title: str, charts: Sequence[Chart], kind: str) -> bytes:
     from isingcut.drawing.figures import plain_text
 
     file = io.BytesIO()
-    with plain_text():
+    texts = [title, *(text for chart in charts for text in (chart.x_title, *chart.lines))]
+    with plain_text(*map(printable, texts)):
         figure = Figure(figsize=(8, 0.4 + 2.7 * len(charts)), layout="constrained")
-        figure.suptitle(printable(title))
+        figure.suptitle(_line(title))
         for axes, chart in zip(figure.subplots(len(charts), squeeze=False)[:, 0], charts, strict=True):
             for name, (xs, ys) in chart.lines.items():
-                axes.plot(xs, ys, label=name, marker="o" if len(xs) <= MOST_MARKED else "", markersize=4, linewidth=1.1)
+                axes.plot(
+                    xs, ys, label=_line(name), marker="o" if len(xs) <= MOST_MARKED else "", markersize=4, linewidth=1.1
+                )
             for axis, values in zip((axes.xaxis, axes.yaxis), zip(*chart.lines.values(), strict=True), strict=False):
                 if all(float(value).is_integer() for line in values for value in line):
                     axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
-            axes.set(xlabel=printable(chart.x_title), ylabel=chart.y_title)
+            axes.set(xlabel=_line(chart.x_title), ylabel=chart.y_title)
             axes.grid(alpha=0.3)
             if len(chart.lines) > 1:
                 axes.legend(fontsize=8)

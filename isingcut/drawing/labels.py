@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 
+from isingcut.drawing.direction import isolated
 from isingcut.drawing.scene import CUT, INK, PAPER, Line, Patch, Rect, Shape, Text, printable, shortened, text_width
 
 LARGEST, COMFORTABLE, SMALLEST = 11.0, 6.5, 4.5
@@ -20,10 +21,11 @@ def _size_for(lines: Sequence[str], along: float, across: float) -> float:
 def _wordings(name: str, size: str, number: str, room: float) -> Iterator[tuple[list[list[str]], float]]:
     """From the fullest to the barest, each with the smallest letters that it may have."""
     names = [[name], *(textwrap.wrap(name, -(-len(name) // n) + 4) for n in (2, 3) if 8 < len(name) < 200)]
+    names, name = [list(map(isolated, lines)) for lines in names], isolated(name)
     full = [[*lines, size] for lines in names] + [[" · ".join(filter(None, (name, size)))]]
     yield full, COMFORTABLE - 1
     short = shortened(name, SMALLEST + 1, room - 2 * PADDING - text_width(f"{number} ", SMALLEST + 1))
-    if number and len(short) > 5:
+    if number and sum(map(str.isprintable, short)) > 5:
         yield [[f"{number} {short}", size]], SMALLEST + 0.5
     yield full, SMALLEST
     yield names, SMALLEST + 0.5
@@ -43,11 +45,10 @@ def label(rect: Rect, name: str, size: str, number: str = "", colour: str = INK)
             if lines:
                 points = _size_for(lines, *((rect.height, rect.width) if upward else (rect.width, rect.height)))
                 # Level text, with the size under the name, is preferred for as long as it is comfortable.
-                fits.append(
-                    (points >= smallest, min(points, COMFORTABLE + 1), not upward, len(lines) == 2, points, lines)
-                )
+                comfort, is_whole = min(points, COMFORTABLE + 1), len(lines) == 1 + bool(size)
+                fits.append((points >= smallest, comfort, not upward, is_whole, points, -len(lines), lines))
         if fits and max(fits)[0]:
-            _, _, level, _, points, lines = max(fits)
+            _, _, level, _, points, _, lines = max(fits)
             return _centred(rect, lines, points, not level, colour)
     return [], None
 

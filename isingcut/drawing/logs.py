@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
+from isingcut.drawing.direction import in_order
 from isingcut.drawing.painter import Painter, Panel
-from isingcut.drawing.scene import Line
+from isingcut.drawing.scene import Line, printable
 from isingcut.geometry.layout import Cut, Layout
 from isingcut.jobs.plan import brief
 from isingcut.logs.plan import LogPlan, square
@@ -54,7 +55,7 @@ class LogPainter(Painter[LogPlan]):
         plan = self.plan
         rows = [("Value of the boards", brief(plan.board_value)), ("Block cuts in a log", f"up to {plan.block_cuts}")]
         rows += [("Least demand met", f"{plan.least_demand_met:.1%}")] * (plan.instance.objective == "demand")
-        return rows + [("Not sawn", plan._unsawn_note())] * bool(plan.unsawn)
+        return rows + [("Not sawn", in_order(printable(plan._unsawn_note())))] * bool(plan.unsawn)
 
     def stock_row(self, stock: Any, layouts: list[Layout]) -> dict[str, str]:
         logs, area = self.plan.used[stock.name], sum(n.count * p.width * p.height for n in layouts for p in n.parts)

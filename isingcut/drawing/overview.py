@@ -2,8 +2,9 @@
 
 import math
 
+from isingcut.drawing.direction import in_order
 from isingcut.drawing.painter import Panel, painter_of
-from isingcut.drawing.scene import MUTED, Scene, Text, shortened
+from isingcut.drawing.scene import MUTED, Scene, Text, printable, shortened, shown
 from isingcut.jobs.plan import Plan
 
 MARGIN, GAP, LINE = 16.0, 18.0, 14.0
@@ -41,9 +42,9 @@ def overview(plan: Plan) -> Scene:
         y += size + 5
 
     if plan.instance.name:
-        write(plan.instance.name, 13, "#000000", bold=True)
-    write(plan._headline(), 11, "#000000")
-    write(plan._figures_note(), 9)
+        write(painter.title, 13, "#000000", bold=True)
+    write(in_order(printable(plan._headline())), 11, "#000000")
+    write(in_order(printable(plan._figures_note())), 9)
     write(plan._bound_note(), 9)
     write(f"found by {plan._credit()}", 9)
     for row in rows:
@@ -56,6 +57,6 @@ def overview(plan: Plan) -> Scene:
         y += LINE + height + GAP / 2
     for name, (number, part) in painter.parts.items():
         if name in painter.abbreviated:
-            write(f"#{number}  {name}, {painter.part_size(part)}", 8)
+            write(f"#{number}  {shown(name)}, {painter.part_size(part)}", 8)
     scene.height = y + MARGIN / 2
     return scene

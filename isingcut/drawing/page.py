@@ -1,11 +1,12 @@
 """One HTML page that needs nothing else, and steps through the cuts."""
 
+from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 from typing import Any
 
 from isingcut.drawing.painter import Listing, Painter, Panel, painter_of
-from isingcut.drawing.scene import Scene, printable
+from isingcut.drawing.scene import Scene, one_line
 from isingcut.drawing.svg import render_svg
 from isingcut.jobs.plan import Plan
 
@@ -13,7 +14,7 @@ LARGEST_PICTURE, EDGE = (900.0, 620.0), 10.0
 
 
 def _text(text: str) -> str:
-    return escape(printable(text))
+    return escape(one_line(text))
 
 
 def _table(listing: Listing, kind: str = "") -> str:
@@ -39,14 +40,20 @@ def _section(painter: Painter[Any], panel: Panel) -> str:
     )
 
 
+def _warnings(sentences: Sequence[str]) -> str:
+    paragraphs = "".join(f"<p><strong>Warning:</strong> {_text(sentence)}</p>" for sentence in sentences)
+    return paragraphs and f'<div class="warnings" role="alert">{paragraphs}</div>'
+
+
 def plan_html(plan: Plan) -> str:
-    title, painter = _text(plan.instance.name or "Cutting plan"), painter_of(plan)
+    painter = painter_of(plan)
+    title = _text(painter.title)
     style, script = (files(__package__).joinpath(name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
     sections = "\n".join(_section(painter, panel) for panel in painter.panels)
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
-        f"<title>{title}</title><style>{style}</style></head><body><h1>{title}</h1>"
+        f"<title>{title}</title><style>{style}</style></head><body><h1>{title}</h1>{_warnings(painter.warnings)}"
         f'<div class="tables">{"".join(map(_table, painter.summary()))}</div>'
         f"<p>{_text(painter.legend)} The arrow keys step through the cuts.</p>\n{sections}\n"
         f"<script>{script}</script></body></html>\n"

@@ -10,8 +10,9 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
+from isingcut.drawing.direction import in_order
 from isingcut.drawing.labels import Badges, label
-from isingcut.drawing.scene import INK, MUTED, WASTE, Line, Patch, Rect, Shape
+from isingcut.drawing.scene import INK, MUTED, WASTE, Line, Patch, Rect, Shape, printable, shown
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
 from isingcut.geometry.lengths import spoken
 from isingcut.jobs.plan import Plan
@@ -64,9 +65,24 @@ class Painter(ABC, Generic[P]):
     has_labels = True  # for sticking on the parts
 
     def __init__(self, plan: P) -> None:
-        self.plan, self.units = plan, plan.instance.units
+        self.plan, self.units = plan, shown(plan.instance.units)
+        self.title = shown(plan.instance.name) or "Cutting plan"
         self.parts = {part.name: (number, part) for number, part in enumerate(plan.instance.parts, 1)}
         self.abbreviated = set[str]()
+        self._lengths: dict[Decimal, str] = {}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the reader must know before cutting. Every output that shows them takes them from here."""
+        sentences = getattr(self.plan, "warnings", ())
+        return [in_order(printable(sentence)) for sentence in sentences]
+
+    def users_texts(self) -> list[str]:
+        """All of the job's own words that a drawing may show."""
+        job = self.plan.instance
+        entries = [*job.parts, *map(self.plan.stock_of, self.plan.layouts)]
+        fields = [getattr(entry, field, None) for entry in entries for field in ("name", "material", "comment")]
+        return [printable(text) for text in (job.name, job.units, *fields) if text]
 
     @cached_property
     def panels(self) -> list[Panel]:
@@ -94,10 +110,12 @@ class Painter(ABC, Generic[P]):
     def legend(self) -> str: ...
 
     def length(self, length: Decimal) -> str:
-        return spoken(length, self.units)
+        if length not in self._lengths:
+            self._lengths[length] = spoken(length, self.units)
+        return self._lengths[length]
 
     def long(self, length: Decimal) -> str:
-        return f"{length / 1000:,.2f} m" if self.units == "mm" else f"{self.length(length)} {self.units or ''}".strip()
+        return f"{length / 1000:,.2f} m" if self.units == "mm" else f"{self.length(length)} {self.units}".strip()
 
     def size_text(self, width: Decimal, height: Decimal) -> str:
         return f"{self.length(width)} × {self.length(height)}"
@@ -107,7 +125,7 @@ class Painter(ABC, Generic[P]):
 
     def sticker(self, part: Any) -> tuple[str, str]:
         """The lines below the name on a part's label."""
-        return f"{self.part_size(part)} {self.units or ''}", part.material or ""
+        return f"{self.part_size(part)} {self.units}", shown(part.material)
 
     def mark(self, placed: Placement) -> str:
         return ""
@@ -128,7 +146,7 @@ class Painter(ABC, Generic[P]):
 
     def caption(self, panel: Panel) -> str:
         size, copies = self.stock_size(panel), panel.layout.count
-        named = panel.layout.stock.removesuffix(size.replace(" × ", "x")).strip()
+        named = shown(panel.layout.stock.removesuffix(size.replace(" × ", "x")).strip())
         return f"{panel.number}. {f'{named}, ' if named else ''}{size}" + (f", {copies:,} times" if copies > 1 else "")
 
     def paint(self, panel: Panel, left: float, top: float, scale: float) -> list[Shape]:
@@ -152,7 +170,7 @@ class Painter(ABC, Generic[P]):
         for placed in panel.parts:
             number, size = self.parts[placed.name][0], self.size_text(placed.width, placed.height)
             place = rect(self.box_of(placed))
-            patches.append(Patch(place, _colour(number), tooltip=f"#{number} {placed.name}, {size}"))
+            patches.append(Patch(place, _colour(number), tooltip=f"#{number} {shown(placed.name)}, {size}"))
             if f"#{number}" in write(place, placed.name, f"{size} {self.mark(placed)}".strip(), f"#{number}", INK):
                 self.abbreviated.add(placed.name)
         for box in panel.leftovers:
@@ -183,14 +201,14 @@ class Painter(ABC, Generic[P]):
             *self.figures(),
             ("Gap to the bound", "not known" if plan.gap is None else f"{plan.gap:.1%}"),
             ("Proof", plan._bound_note()),
-            ("Objective", f"{job.objective}; kerf {self.length(job.kerf)} {self.units or ''}".strip()),
+            ("Objective", f"{job.objective}; kerf {self.length(job.kerf)} {self.units}".strip()),
             ("Found by", plan._credit()),
         ]
         groups = defaultdict[str, list[Layout]](list)
         for layout in plan.layouts:
             groups[layout.stock].append(layout)
         rows = [
-            {"Material": stock.material or "", "Stock": name} | self.stock_row(stock, layouts)
+            {"Material": shown(stock.material), "Stock": shown(name)} | self.stock_row(stock, layouts)
             for name, layouts in groups.items()
             for stock in [plan.stock_of(layouts[0])]
         ]
@@ -200,7 +218,7 @@ class Painter(ABC, Generic[P]):
     def parts_on(self, panel: Panel) -> Listing:
         counts = Counter((self.parts[p.name][0], p.name, p.width, p.height, self.mark(p)) for p in panel.parts)
         rows = [
-            (f"#{number}", name, f"{self.size_text(width, height)} {mark}".strip(), str(count))
+            (f"#{number}", shown(name), f"{self.size_text(width, height)} {mark}".strip(), str(count))
             for (number, name, width, height, mark), count in sorted(counts.items())
         ]
         return Listing("Parts", ("No.", "Name", "Size", "Qty"), rows)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from isingcut.drawing.painter import Listing, Painter, Panel
+from isingcut.drawing.scene import shown
 from isingcut.geometry.layout import Box, Layout, Placement
 from isingcut.geometry.lengths import plain
 from isingcut.jobs.rectangle_plan import RectanglePlan
@@ -130,7 +131,7 @@ class PrintPainter(RectanglePainter["PrintPlan"]):
 
     def summary(self) -> list[Listing]:
         rows = [
-            (f"#{number}", name, f"{part.quantity:,}", f"{made:,}", f"{made - part.quantity:,}")
+            (f"#{number}", shown(name), f"{part.quantity:,}", f"{made:,}", f"{made - part.quantity:,}")
             for name, (number, part) in self.parts.items()
             for made in [self.plan.made[name]]
         ]

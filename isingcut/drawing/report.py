@@ -1,26 +1,24 @@
-"""The printed plan, on A4: a summary, a page for each layout, and a label for each part."""
+"""The printed plan: warnings and a summary, a page for each layout, and a label for each part."""
 
-import textwrap
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
-from isingcut.drawing.labels import label
-from isingcut.drawing.painter import Listing, Painter, Panel, painter_of
-from isingcut.drawing.scene import INK, MUTED, PAPER, Line, Patch, Rect, Scene, Text, shortened, text_width
-from isingcut.jobs.plan import Plan
+from isingcut.drawing.painter import Listing, Painter, Panel
+from isingcut.drawing.paper import A4, A4_LABELS, LabelSheet, Paper
+from isingcut.drawing.scene import CUT, INK, MUTED, Patch, Rect, Scene, Text, shortened, text_width, wrapped
+from isingcut.drawing.stickers import sticker_pages
 
-WIDTH, HEIGHT, MARGIN = 842.0, 595.0, 30.0
-TOP, BOTTOM = 62.0, HEIGHT - 40
 GUTTER, CELL_GAP = 18.0, 7.0
-LABEL_COLUMNS, LABEL_ROWS = 3, 8  # 70 by 37 mm, a common sheet of labels
-MOST_LABELS, MOST_LISTED_CUTS = 2400, 12_000
+MOST_LISTED_CUTS = 12_000
+WARNING_FILL, WARNING_SIZE, WARNING_LEADING, WARNING_PADDING = "#fff3cd", 10.0, 15.0, 9.0
 
 
-def _page(title: str, footer: str) -> Scene:
-    room = WIDTH - 2 * MARGIN
-    heading = Text(MARGIN, 38, shortened(title, 16, room), 14, bold=True)
-    return Scene(WIDTH, HEIGHT, [heading, Text(MARGIN, HEIGHT - 24, shortened(footer, 7.5, room), 7.5, colour=MUTED)])
+def _page(paper: Paper, title: str, footer: str = "") -> Scene:
+    left, room = paper.margin, paper.body.width
+    heading = Text(left, paper.margin + 8, shortened(title, 16, room), 14, bold=True)
+    foot = Text(left, paper.height - paper.margin + 6, shortened(footer, 7.5, room), 7.5, colour=MUTED)
+    return Scene(paper.width, paper.height, [heading, foot])
 
 
 def _widths(listing: Listing, size: float, room: float) -> list[float]:
@@ -33,13 +31,13 @@ def _widths(listing: Listing, size: float, room: float) -> list[float]:
 
 
 def _flow(
-    page: Scene, area: Rect, listings: Sequence[Listing], size: float, title: str, widest: float
+    paper: Paper, page: Scene, area: Rect, listings: Sequence[Listing], size: float, title: str, widest: float
 ) -> Iterator[Scene]:
     """Set listings in columns within the area, and go on to further pages. Yields every page, the first included."""
     leading, x, y, column_width = size * 1.45, area.x, area.y, 0.0
     for listing in listings:
-        widths, rows = _widths(listing, size, widest), list(listing.rows)
-        width = max(sum(widths), text_width(listing.title, size + 2))
+        widths, rows = _widths(listing, size, min(widest, paper.body.width)), list(listing.rows)
+        width = min(paper.body.width, max(sum(widths), text_width(listing.title, size + 2)))
         while rows:
             fitting = int((area.y + area.height - y) / leading) - 1 - bool(listing.headings)
             if fitting < min(3, len(rows)):
@@ -47,7 +45,7 @@ def _flow(
                 fitting = int(area.height / leading) - 1 - bool(listing.headings)
             if fitting < 1 or x + width > area.x + area.width + 1:
                 yield page
-                page, area = _page(f"{title} (continued)", ""), Rect(MARGIN, TOP, WIDTH - 2 * MARGIN, BOTTOM - TOP)
+                page, area = _page(paper, f"{title} (continued)"), paper.body
                 x, y, column_width = area.x, area.y, 0.0
                 continue
             page.shapes.append(Text(x, y + leading / 2, listing.title, size + 0.5, bold=True))
@@ -63,9 +61,28 @@ def _flow(
     yield page
 
 
-def _layout_pages(painter: Painter[Any], panel: Panel, most_cuts: int) -> Iterator[Scene]:
+def _summary_pages(paper: Paper, painter: Painter[Any], warnings: Sequence[str]) -> Iterator[Scene]:
+    """The warnings come first, in a box, and none is cut short."""
+    page, area, room = _page(paper, painter.title), paper.body, paper.body.width - 2 * WARNING_PADDING
+    lines = [line for warning in warnings for line in wrapped(f"Warning: {warning}", WARNING_SIZE * 1.12, room)]
+    fitting = max(1, int((area.height - 2 * WARNING_PADDING) / WARNING_LEADING))
+    for first in range(0, len(lines), fitting):
+        if first:
+            yield page
+            page = _page(paper, f"{painter.title} (continued)")
+        own = lines[first : first + fitting]
+        box = replace(paper.body, height=len(own) * WARNING_LEADING + 2 * WARNING_PADDING)
+        page.shapes.append(Patch(box, WARNING_FILL, CUT))
+        for row, line in enumerate(own):
+            y = box.y + WARNING_PADDING + (row + 0.5) * WARNING_LEADING
+            page.shapes.append(Text(box.x + WARNING_PADDING, y, line, WARNING_SIZE, bold=True))
+        area = replace(box, y=box.y + box.height + 12, height=paper.body.height - box.height - 12)
+    yield from _flow(paper, page, area, painter.summary(), 10, painter.title, area.width)
+
+
+def _layout_pages(paper: Paper, painter: Painter[Any], panel: Panel, most_cuts: int) -> Iterator[Scene]:
     title = f"Layout {painter.caption(panel)}"
-    page, room = _page(title, painter.legend), Rect(MARGIN, TOP, WIDTH - 2 * MARGIN, BOTTOM - TOP)
+    page, room = _page(paper, title, painter.legend), paper.body
     width, height = panel.size
     # The tables go below a wide sheet and beside a tall one. A crowded sheet takes the page, and they follow it.
     crowded = len(panel.parts) > 24
@@ -81,12 +98,13 @@ def _layout_pages(painter: Painter[Any], panel: Panel, most_cuts: int) -> Iterat
     if len(cuts.rows) > most_cuts:
         cuts = Listing(f"The first {most_cuts} cuts; cuts.csv has all", cuts.headings, cuts.rows[:most_cuts])
     listings = [painter.parts_on(panel), painter.offcuts_on(panel), cuts]
-    return _flow(page, rest, listings, 7, title, widest=min(380, max(230, rest.width)))
+    return _flow(paper, page, rest, listings, 7, title, widest=min(380, max(230, rest.width)))
 
 
-def _strip_pages(painter: Painter[Any], title: str) -> Iterator[Scene]:
+def _strip_pages(paper: Paper, painter: Painter[Any]) -> Iterator[Scene]:
     """Several layouts to a page, each with its parts and cuts in running text."""
-    page, y, room = _page(title, painter.legend), TOP, WIDTH - 2 * MARGIN
+    left, top, room, bottom = paper.body.x, paper.body.y, paper.body.width, paper.body.y + paper.body.height
+    page, y = _page(paper, painter.title, painter.legend), top
     for panel, scale in zip(painter.panels, painter.scales(room), strict=True):
         listed = {
             "Parts": [f"{row[3]} × {row[1]} ({row[2]})" for row in painter.parts_on(panel).rows],
@@ -94,59 +112,34 @@ def _strip_pages(painter: Painter[Any], title: str) -> Iterator[Scene]:
             "Keep": [row[0] for row in painter.offcuts_on(panel).rows],
         }
         texts = [f"{heading}: {'; '.join(entries)}" for heading, entries in listed.items() if entries]
-        lines = [line for text in texts for line in textwrap.wrap(text, int(len(text) * room / text_width(text, 7.7)))]
+        lines = [line for text in texts for line in wrapped(text, 7.2, room)]
         height = panel.size[1] * scale
-        if y > TOP and y + 22 + height + 10 * len(lines) > BOTTOM:
+        if y > top and y + 22 + height + 10 * len(lines) > bottom:
             yield page
-            page, y = _page(title, painter.legend), TOP
-        page.shapes.append(Text(MARGIN, y + 5, shortened(f"Layout {painter.caption(panel)}", 10.5, room), 9, bold=True))
-        page.shapes += painter.paint(panel, MARGIN, y + 13, scale)
+            page, y = _page(paper, painter.title, painter.legend), top
+        page.shapes.append(Text(left, y + 5, shortened(f"Layout {painter.caption(panel)}", 10.5, room), 9, bold=True))
+        page.shapes += painter.paint(panel, left, y + 13, scale)
         y += 20 + height
         for line in lines:
-            if y > BOTTOM:
+            if y > bottom:
                 yield page
-                page, y = _page(title, painter.legend), TOP
-            page.shapes.append(Text(MARGIN, y, line, 7))
+                page, y = _page(paper, painter.title, painter.legend), top
+            page.shapes.append(Text(left, y, line, 7))
             y += 10
         y += 4
     yield page
 
 
-def _label_pages(painter: Painter[Any]) -> Iterator[Scene]:
-    """Past a number that anyone would print, a label stands for all its equals on a layout."""
-    plan, width, height = painter.plan, HEIGHT / LABEL_COLUMNS, WIDTH / LABEL_ROWS
-    counts = Counter[tuple[int, str]]()
-    for number, layout in enumerate(plan.layouts, 1):
-        for placed in layout.parts:
-            counts[number, placed.name] += layout.count
-    one_each = counts.total() <= MOST_LABELS and plan.instance.kind != "prints"
-    labels = [(*key, 1) for key in counts.elements()] if one_each else [(*key, n) for key, n in counts.items()]
-    for first in range(0, len(labels), LABEL_COLUMNS * LABEL_ROWS):
-        page = Scene(HEIGHT, WIDTH)
-        for index, (layout_number, name, count) in enumerate(labels[first : first + LABEL_COLUMNS * LABEL_ROWS]):
-            x, y = index % LABEL_COLUMNS * width, index // LABEL_COLUMNS * height
-            number, part = painter.parts[name]
-            page.shapes.append(Patch(Rect(x, y, width, height), PAPER, "#cccccc"))
-            named = label(Rect(x + 12, y + 12, width - 24, 38), name, "")[0]
-            page.shapes += named or [Text(x + width / 2, y + 30, shortened(name, 7, width - 24), 7, "middle")]
-            page.shapes.append(Line(x + 14, y + 53, x + width - 14, y + 53, "#cccccc", 0.5))
-            size, material = painter.sticker(part)
-            where = f"#{number}, layout {layout_number}" + (f", {count:,} pieces" if count > 1 else "")
-            for drop, text, points in ((64, size, 10), (78, material, 7.5), (89, where, 7.5)):
-                page.shapes.append(Text(x + width / 2, y + drop, shortened(text, points, width - 24), points, "middle"))
-        yield page
-
-
-def report_pages(plan: Plan) -> Iterator[Scene]:
-    title, painter = plan.instance.name or "Cutting plan", painter_of(plan)
-    area = Rect(MARGIN, TOP, WIDTH - 2 * MARGIN, BOTTOM - TOP)
-    yield from _flow(_page(title, ""), area, painter.summary(), 10, title, area.width)
+def report_pages(
+    painter: Painter[Any], paper: Paper = A4, labels: LabelSheet = A4_LABELS, more_warnings: Sequence[str] = ()
+) -> Iterator[Scene]:
+    yield from _summary_pages(paper, painter, [*painter.warnings, *more_warnings])
     if painter.is_strip:
-        yield from _strip_pages(painter, title)
+        yield from _strip_pages(paper, painter)
     else:
         listed = sum(len(panel.cuts) for panel in painter.panels)
         most_cuts = listed if listed <= MOST_LISTED_CUTS else max(60, MOST_LISTED_CUTS // 2 // len(painter.panels))
         for panel in painter.panels:
-            yield from _layout_pages(painter, panel, most_cuts)
+            yield from _layout_pages(paper, painter, panel, most_cuts)
     if painter.has_labels:
-        yield from _label_pages(painter)
+        yield from sticker_pages(painter, labels)

@@ -1,11 +1,16 @@
 """Shapes on a page. The unit is the point, and y runs down from the top."""
 
+import re
 import unicodedata
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal
 
+from isingcut.drawing.direction import END_ISOLATE, ISOLATE, balanced, isolated
+
 INK, MUTED, CUT, WASTE, PAPER = "#1c1c1c", "#666666", "#c62828", "#e6e6e6", "#ffffff"
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_DIRECTION_CONTROLS = re.compile("[\u202a-\u202e\u2066-\u2069]")  # each acts on all that follows it
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,11 @@ class Text:
         drop = 0.35 * self.size
         return (self.x + drop, self.y) if self.upward else (self.x, self.y + drop)
 
+    def start(self, width: float) -> tuple[float, float]:
+        """Where the baseline begins, if the text is that wide."""
+        (x, y), back = self.baseline, width * {"start": 0, "middle": 0.5, "end": 1}[self.align]
+        return (x, y + back) if self.upward else (x - back, y)
+
 
 Shape = Patch | Line | Text
 
@@ -72,14 +82,24 @@ class Scene:
     shapes: list[Shape] = field(default_factory=list)
 
 
+def one_line(text: str) -> str:
+    """Without the control characters that XML forbids and fonts lack."""
+    return _CONTROLS.sub(" ", text)
+
+
 def printable(text: str) -> str:
-    """On one line, and without the control characters that XML forbids and fonts lack."""
-    return "".join(" " if unicodedata.category(c) in ("Cc", "Zl", "Zp") or c in "\ufffe\uffff" else c for c in text)
+    """A user's text on one line, and without the controls that would set the direction of what follows it."""
+    return _DIRECTION_CONTROLS.sub("", one_line(text))
+
+
+def shown(name: str | None) -> str:
+    """A user's text, ready to stand in a line with ours."""
+    return isolated(printable(name or ""))
 
 
 @cache
 def _letter_width(letter: str) -> float:
-    if unicodedata.combining(letter):
+    if unicodedata.category(letter) in ("Mn", "Me", "Cf"):
         return 0.0
     if letter in " .,:;!|'ijlIłftr()[]/-":
         return 0.38
@@ -88,18 +108,39 @@ def _letter_width(letter: str) -> float:
     return 0.64 if letter.islower() or letter.isdigit() else 0.76
 
 
+@lru_cache(4096)
+def _line_width(text: str) -> float:
+    return sum(map(_letter_width, text))
+
+
 def text_width(text: str, size: float) -> float:
     """A little more than DejaVu Sans takes, which is wider than the fonts that browsers fall back on."""
-    return size * sum(map(_letter_width, text))
+    return size * _line_width(text)
 
 
 def shortened(text: str, size: float, room: float) -> str:
     """The text, without its middle if that is what it takes: names often differ only at the end."""
-    text = printable(text)
+    text = one_line(text)
     if text_width(text, size) <= room:
         return text
     for kept in range(min(len(text) - 1, int(room / size / 0.38)), 0, -1):
-        short = f"{text[: kept - kept // 3]}…{text[len(text) - kept // 3 :]}"
+        head, tail = kept - kept // 3, len(text) - kept // 3
+        was_open, is_open = (text.count(ISOLATE, 0, at) > text.count(END_ISOLATE, 0, at) for at in (head, tail))
+        ellipsis = END_ISOLATE * (was_open > is_open) + "…" + ISOLATE * (is_open > was_open)
+        short = text[:head] + ellipsis + text[tail:]
         if text_width(short, size) <= room:
             return short
     return ""
+
+
+def wrapped(text: str, size: float, room: float) -> list[str]:
+    """Broken at spaces, and within a word that is longer than a line."""
+    lines, taken = [""], 0.0
+    for word in re.findall(r"[^ ]+ *", one_line(text)):
+        for piece in [word] if text_width(word, size) <= room else word:
+            if taken and taken + text_width(piece.rstrip(), size) > room:
+                lines.append("")
+                taken = 0.0
+            lines[-1] += piece
+            taken += text_width(piece, size)
+    return balanced([line.rstrip() for line in lines])

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from isingcut.drawing.scene import PAPER, Line, Patch, Scene, Shape, printable
+from isingcut.drawing.scene import PAPER, Line, Patch, Scene, Shape, one_line
 
 FONTS = "'DejaVu Sans', Verdana, sans-serif"
 
@@ -13,7 +13,7 @@ def _element(shape: Shape) -> str:
         rect = shape.rect
         place = f'x="{rect.x:.2f}" y="{rect.y:.2f}" width="{rect.width:.2f}" height="{rect.height:.2f}"'
         corner = f' rx="{rect.height / 2:.2f}"' if shape.rounded else ""
-        title = f"<title>{escape(printable(shape.tooltip))}</title>" if shape.tooltip else ""
+        title = f"<title>{escape(one_line(shape.tooltip))}</title>" if shape.tooltip else ""
         return (
             f'<rect {place}{corner} fill="{shape.fill}" stroke="{shape.stroke}" stroke-width="0.5"{cut}>{title}</rect>'
         )
@@ -24,7 +24,7 @@ def _element(shape: Shape) -> str:
     style = f'font-size="{shape.size:.2f}" text-anchor="{shape.align}" fill="{shape.colour}"'
     style += ' font-weight="bold"' if shape.bold else ""
     style += f' transform="rotate(-90 {x:.2f} {y:.2f})"' if shape.upward else ""
-    return f'<text x="{x:.2f}" y="{y:.2f}" {style}{cut}>{escape(printable(shape.text))}</text>'
+    return f'<text x="{x:.2f}" y="{y:.2f}" {style}{cut}>{escape(one_line(shape.text))}</text>'
 
 
 def render_svg(scene: Scene) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from isingcut.bars.plan import BarPlan
-from isingcut.formats.tables.table import FORMULA_STARTS
+from isingcut.drawing.cells import guarded
 from isingcut.geometry.lengths import plain, spoken
 from isingcut.jobs.plan import Plan
 from isingcut.jobs.rectangle_plan import RectanglePlan
@@ -21,12 +21,11 @@ def _table(plan: Plan, titles: Sequence[str], rows: Iterable[Sequence[object]]) 
         if isinstance(value, Decimal):
             text = spoken(value, units)
             return f'{text}"' if "/" in text else text  # without the mark, a spreadsheet makes a date of 1/2
-        # The apostrophe keeps a spreadsheet from running a name as a formula.
-        return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS) else value
+        return guarded(value) if isinstance(value, str) else value
 
     file = io.StringIO()
     writer = csv.writer(file)
-    writer.writerow(title.replace("*", f" ({units})" if units else "") for title in titles)
+    writer.writerow(guarded(title.replace("*", f" ({units})" if units else "")) for title in titles)
     writer.writerows(map(cell, row) for row in rows)
     return file.getvalue().encode("utf-8-sig")  # Excel takes UTF-8 only with the mark
 

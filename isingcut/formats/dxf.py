@@ -58,7 +58,8 @@ def plan_dxf(plan: Plan) -> bytes:
             space.add_circle(point(Decimal(0), Decimal(0)), float(right), dxfattribs={"layer": "STOCK"})
         else:
             outline(whole.frame, "STOCK")
-        write(f"{number}. {layout.stock}, {layout.count} x", ((left, right), (top, top + heading)))
+        # The name is last, where a right-to-left one turns no number round: CAD fonts lack the marks of direction.
+        write(f"{number}. {layout.count} x {layout.stock}", ((left, right), (top, top + heading)))
         for placed in layout.parts:
             outline(painter.box_of(placed), "PARTS")
             write(placed.name, painter.box_of(placed))

@@ -53,10 +53,13 @@ def plan_png(plan: Plan) -> bytes:
 
 
 def plan_pdf(plan: Plan) -> bytes:
-    from isingcut.drawing.figures import render_pdf
+    from isingcut.drawing.fonts import warn_of_missing
+    from isingcut.drawing.painter import painter_of
+    from isingcut.drawing.pdf import render_pdf
     from isingcut.drawing.report import report_pages
 
-    return render_pdf(report_pages(plan))
+    painter = painter_of(plan)
+    return render_pdf(report_pages(painter, more_warnings=warn_of_missing(painter.users_texts())), painter.title)
 
 
 def plan_writer(path: Path, kind: str | None) -> Writer:

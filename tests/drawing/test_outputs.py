@@ -4,6 +4,9 @@ import csv
 import io
 import os
 import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -82,18 +85,26 @@ def test_offcuts_feed_the_next_job(plan, saved, tmp_path):
     assert 0 < isingcut.solve(instance, seed=0).stock_cost < 60
 
 
-def test_the_page_steps_through_the_cuts_in_a_browser(plan, saved):
+@pytest.fixture
+def served(tmp_path):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+def test_the_page_steps_through_the_cuts_in_a_browser(plan, saved, served):
     from playwright.sync_api import sync_playwright
 
     chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if not chromium:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on PATH")
     with sync_playwright() as playwright:
-        offline = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-background-networking"]
+        offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-background-networking"]
         page, events = playwright.chromium.launch(executable_path=chromium, args=offline).new_page(), []
         for event in ("dialog", "pageerror", "request"):
             page.on(event, events.append)
-        page.goto(saved("plan.html").as_uri())
+        page.goto(served + saved("plan.html").name)
         assert page.locator("svg line:not(.later)").count() == plan.num_cuts
         page.click("button.next")
         page.keyboard.press("ArrowRight")
