@@ -10,6 +10,7 @@ import time
 import typer
 
 from isingcut.cli.streams import SteadyStream
+from isingcut.cli.terminal import prepare_terminal
 from isingcut.runtime import interrupts
 from isingcut.runtime.errors import InputError, IsingcutError
 
@@ -35,6 +36,7 @@ def run(app: typer.Typer, name: str) -> None:
     interrupts.take_termination_for_ctrl_c()
     streams = {name: SteadyStream(getattr(sys, name)) for name in ("stdout", "stderr") if getattr(sys, name)}
     vars(sys).update(streams)
+    prepare_terminal()
     # The libraries make a great many objects that never die. Searching them for garbage, as they load and again at
     # exit, would take longer than a small job.
     gc.set_threshold(200_000)

@@ -17,6 +17,7 @@ from isingcut.drawing.paper import MM, LabelSheet, Paper
 from isingcut.drawing.pdf import render_pdf
 from isingcut.drawing.report import report_pages
 from isingcut.drawing.scene import Patch, Text, text_width
+from isingcut.formats.inputs import read_job
 from isingcut.formats.outputs import plan_pdf
 from tests.support import job
 
@@ -90,6 +91,14 @@ def test_a_formula_stays_text_wherever_a_cell_could_start(name, tmp_path):
     for file in tmp_path.glob("*.csv"):
         text = file.read_bytes().decode("utf-8-sig")
         assert name[-2:] in text and not formulas_in(text)
+
+
+def test_a_guarded_name_reads_back_as_it_was(tmp_path):
+    parts = [{"name": name, "width": 9, "height": 9} for name in ("a\n=1+1", "b;-2", "@c")]
+    plan = isingcut.solve(isingcut.Instance(stock=[{"width": 99, "height": 99}], parts=parts), method="ffdh")
+    plan.save(tmp_path / "parts.csv")
+    again = read_job(tmp_path / "parts.csv", {"stock": "99x99"})[0]
+    assert {" ".join(part.name.split()) for part in again.parts} == {"a =1+1", "b;-2", "@c"}
 
 
 @given(st.text('a=-@ \n\r\t;"', max_size=8))

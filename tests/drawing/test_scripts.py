@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 import unicodedata
 import warnings
 from html import unescape
@@ -29,6 +28,7 @@ from isingcut.drawing.fonts import font_for
 from isingcut.drawing.pdf import render_pdf
 from isingcut.drawing.scene import Scene, Text, shortened, shown, wrapped
 from isingcut.drawing.shaping import shaped
+from tests.support import run_cli
 
 HEBREW, ARABIC, EAST_ASIAN = "מדף עליון", "باب لامع", ["侧板", "引き出し", "서랍"]
 
@@ -180,9 +180,5 @@ def test_finished_sentences_keep_their_sizes_in_order(name):
 
 def test_the_terminal_keeps_sizes_in_order(tmp_path):
     plan_of(HEBREW, stock=ARABIC).instance.save(tmp_path / "job.json")
-    script = "from isingcut.cli import main, terminal; terminal.prepare_terminal(); main()"
-    done = subprocess.run(
-        [sys.executable, "-c", script, "convert", tmp_path / "job.json"], capture_output=True, check=True
-    )
-    stock, part = map(as_seen, done.stdout.decode().splitlines()[-2:])
+    stock, part = map(as_seen, run_cli("convert", tmp_path / "job.json").stdout.splitlines()[-2:])
     assert f"{ARABIC[::-1]}  " in stock and " 2440 x 1220 " in stock and " 600 x 400 " in part

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import TypeVar
 
+from isingcut.drawing.cells import unguarded
 from isingcut.formats.tables import quantities
 from isingcut.formats.tables.columns import Header
 from isingcut.formats.tables.doubts import Doubt
@@ -16,7 +17,6 @@ from isingcut.runtime.errors import InputError
 
 T = TypeVar("T")
 NOTHING = {"", "n/a", "na", "-", "–", "—"}
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class Entry:
@@ -32,9 +32,7 @@ class Entry:
         self.mark: str | None = None  # the decimal mark, once the whole table has shown it
 
     def text(self, role: str) -> str:
-        text = text_of(self.cells.get(role, ""))
-        # Our own CSV files put an apostrophe before what a spreadsheet would take for a formula.
-        return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
+        return unguarded(text_of(self.cells.get(role, "")))
 
     def text_at(self, place: int) -> str:
         """On one line, and empty if it says nothing."""
