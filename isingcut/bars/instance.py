@@ -53,6 +53,7 @@ class BarInstance(Instance):
     min_remnant: Margin = Decimal(0)
     cut_cost: Price = Decimal(0)
     setup_cost: Price = Decimal(0)
+    stack: Quantity | None = None
     stock: tuple[Stock, ...]
     parts: tuple[Part, ...]
 

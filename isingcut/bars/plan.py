@@ -79,6 +79,11 @@ class BarPlan(Plan):
     def whole_bars(self) -> int:
         return sum(number for name, number in self.used.items() if not self._stocks[name].remnant)
 
+    def _leftover(self, layout: Layout) -> tuple[Decimal, str | None, Decimal | None]:
+        """Its length, material and cost, by which equal ones share a number in the store."""
+        stock, rest = self.stock_of(layout), self.rest(layout)
+        return rest, stock.material, None if stock.cost is None else round(stock.cost * rest / stock.length, 2)
+
     @cached_property
     def remnants(self) -> tuple[Stock, ...]:
         """The store after the job: the remnants that it left alone, and its leftovers, numbered on from those."""
@@ -86,9 +91,7 @@ class BarPlan(Plan):
         left = [(stock, stock.count and stock.count - self.used[stock.name]) for stock in stocks if stock.remnant]
         store = [stock.model_copy(update={"count": number}) for stock, number in left if number != 0]
         for layout in filter(self.keeps_rest, self.layouts):
-            stock, rest = self.stock_of(layout), self.rest(layout)
-            cost = None if stock.cost is None else round(stock.cost * rest / stock.length, 2)
-            made[rest, stock.material, cost] += layout.count
+            made[self._leftover(layout)] += layout.count
         taken = [int(stock.number) for stock in stocks if stock.number and stock.number[:18].isdecimal()]
         numbers = map(str, count(max(taken, default=0) + 1))
         # A sawn end needs no trim, unless the shop trims its remnants too.

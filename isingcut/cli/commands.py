@@ -24,6 +24,9 @@ METHODS = (
 )
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's JSON file.")]
 OtherJob = Annotated[Path | None, typer.Option(metavar="FILE", help="Its job, in place of the one that it holds.")]
+LABELS = "A sheet of labels, such as L7160 or 5160; one label's size, such as 62x29 or 4x2in; or none."
+Paper = Annotated[str | None, typer.Option(metavar="NAME", help="For a PDF: a4, the default, or letter.")]
+Labels = Annotated[str | None, typer.Option(metavar="NAME|WxH", help=LABELS)]
 
 
 @app.command()
@@ -31,6 +34,8 @@ OtherJob = Annotated[Path | None, typer.Option(metavar="FILE", help="Its job, in
 def solve(
     options: JobOptions,
     out: Outputs = None,
+    paper: Paper = None,
+    labels: Labels = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds; it stops sooner if it can.")] = 10,
     seed: Seed = None,
     backend: Annotated[str | None, typer.Option(metavar="NAME", help=f"For the method anneal: {BACKENDS}")] = None,
@@ -45,7 +50,7 @@ def solve(
 ) -> None:
     """Find a plan for a job, check it, and write it. Ctrl-C keeps the best plan so far."""
     instance = options.load()
-    check_outputs(out or [], options.inputs, instance.kind)
+    check_outputs(out or [], options.inputs, instance.kind, paper=paper, labels=labels)
     parameters = backend_parameters(solver=solver, max_qpu_seconds=max_qpu_seconds, dry_run=dry_run)
     if dry_run:
         _rehearse(instance, backend or "replica", max_spins, parameters)
@@ -60,9 +65,9 @@ def solve(
             )  # fmt: skip
         except BackendError as failure:
             if failure.plan is not None:
-                write_outputs(failure.plan, out or [], failure.plan.summary())
+                write_outputs(failure.plan, out or [], failure.plan.summary(), paper=paper, labels=labels)
             raise
-        write_outputs(plan, out or [], plan.summary())
+        write_outputs(plan, out or [], plan.summary(), paper=paper, labels=labels)
 
 
 def _rehearse(instance: "Instance", backend: str, max_spins: int | None, parameters: dict[str, Any]) -> None:
@@ -116,15 +121,19 @@ def draw(
     out: Outputs = None,
     job: OtherJob = None,
     min_offcut: Annotated[str | None, typer.Option(metavar="WxH", help="The smallest offcut worth keeping.")] = None,
+    stack: Annotated[int | None, typer.Option(metavar="N", help="Cut up to this many equal sheets at once.")] = None,
+    paper: Paper = None,
+    labels: Labels = None,
 ) -> None:
     """Write a saved plan in other formats."""
     if not out:
         raise InputError("draw needs a file to write, such as --out plan.pdf")
-    check_outputs(out, [plan, *([job] if job else [])])
+    check_outputs(out, [plan, *([job] if job else [])], paper=paper, labels=labels)
     stored = _read_plan(plan, job)
-    if min_offcut:
-        stored = dataclasses.replace(stored, instance=isingcut.load(job or plan, min_offcut=min_offcut))
-    write_outputs(stored, out, stored=plan)
+    if min_offcut or stack is not None:
+        instance = isingcut.load(job or plan, min_offcut=min_offcut or None, stack=stack)
+        stored = dataclasses.replace(stored, instance=instance)
+    write_outputs(stored, out, stored=plan, paper=paper, labels=labels)
 
 
 @app.command()

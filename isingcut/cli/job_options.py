@@ -33,6 +33,7 @@ class JobOptions:
         list[str] | None, _job("A size, such as 2440x1220 or 6000, or a stock list. May be repeated.", "WxH|FILE")
     ] = None
     kind: Annotated[str | None, _job("sheets, bars, prints or logs, if a cut list leaves it open.", "KIND")] = None
+    name: Annotated[str | None, _job("For the report and the labels. A cut list has its file's name.", "TEXT")] = None
     kerf: Annotated[str | None, _job("The width that a cut removes, or the gap between images.", "K")] = None
     trim: Annotated[str | None, _job("The unusable margin round every stock.", "T")] = None
     objective: Annotated[str | None, _job("cuts, material or cost; for logs yield, value or demand.", "NAME")] = None
@@ -42,6 +43,7 @@ class JobOptions:
     cut_cost: Annotated[str | None, _job("The price of a cut, for the objective cost.", "PRICE")] = None
     setup_cost: Annotated[str | None, _job("The price of a layout, for the objective cost.", "PRICE")] = None
     min_offcut: Annotated[str | None, _job("The smallest offcut worth keeping.", "WxH")] = None
+    stack: Annotated[int | None, _job("Cut up to this many equal sheets or bars at once.", "N")] = None
     min_remnant: Annotated[str | None, _job("Bars: the shortest leftover worth keeping.", "L")] = None
     max_layouts: Annotated[int | None, _job("Prints: the most layouts.", "N")] = None
     block_cuts: Annotated[int | None, _job("Logs: the most block cuts, or turns, in a log.", "N")] = None
@@ -57,6 +59,7 @@ class JobOptions:
 
     def load(self) -> "Instance":
         from isingcut.formats.inputs import read_job
+        from isingcut.formats.stock_lists import TABLE_SUFFIXES
         from isingcut.formats.tables.columns import MANY
 
         given = {name: value for name, value in vars(self).items() if value is not None and name != "job"}
@@ -70,6 +73,8 @@ class JobOptions:
             columns = given["columns"] = {}
             for role, title in ((role.strip().lower(), title) for role, _, title in pairs):
                 columns[role] = [*columns.get(role, ()), title] if role in MANY else title
+        if self.job.suffix.lower() in TABLE_SUFFIXES:
+            given.setdefault("name", printable(self.job.stem).strip() or None)
         instance, notes = read_job(self.job, given)
         for note in notes:
             print(f"note: {printable(note)}", file=sys.stderr)

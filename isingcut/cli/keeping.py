@@ -38,7 +38,9 @@ def _rescue(plan: "Plan") -> str:
     return "on standard output"
 
 
-def write_outputs(plan: "Plan", outputs: list[Path], heading: str = "", stored: Path | None = None) -> None:
+def write_outputs(
+    plan: "Plan", outputs: list[Path], heading: str = "", stored: Path | None = None, **printing: str | None
+) -> None:
     """JSON comes first, even before `heading` is printed: every other file can be drawn from it.
 
     A file that fails does not cost the user the others. If any is left unwritten, the plan is still kept as JSON,
@@ -49,7 +51,7 @@ def write_outputs(plan: "Plan", outputs: list[Path], heading: str = "", stored: 
 
     def wrote(path: Path) -> bool:
         try:
-            plan.save(path)
+            plan.save(path, **printing)
         except IsingcutError as failure:
             failures.append(str(failure))
         except Exception as failure:  # a drawing library's

@@ -32,12 +32,12 @@ def _root(
     pass
 
 
-def check_outputs(outputs: list[Path], inputs: list[Path], kind: str | None = None) -> None:
+def check_outputs(outputs: list[Path], inputs: list[Path], kind: str | None = None, **printing: str | None) -> None:
     from isingcut.formats.outputs import plan_writer
 
     refuse_overwriting(outputs, inputs)
     for path in outputs:
-        plan_writer(path, kind)
+        plan_writer(path, kind, **printing)
 
 
 def backend_parameters(**options: Any) -> dict[str, Any]:

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from isingcut.bars.plan import BarPlan
-from isingcut.drawing.painter import Listing, Painter, Panel
+from isingcut.drawing.instructions import Offcut
+from isingcut.drawing.painter import GREY, Listing, Painter, Panel, Purchase, money
 from isingcut.drawing.scene import shown
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
-from isingcut.geometry.lengths import plain
+from isingcut.geometry.steps import Step
+from isingcut.jobs.plan import counted
 
 LENGTH_IN_HEIGHTS, ZERO = 25, Decimal(0)
 
@@ -21,13 +24,28 @@ class BarPainter(Painter[BarPlan]):
         self.longest: Decimal = max(plan.stock_of(layout).length for layout in plan.layouts)
         self._across = (ZERO, self.longest / LENGTH_IN_HEIGHTS)
 
+    def outline(self, layout: Layout) -> Box:
+        return (ZERO, self.plan.stock_of(layout).length), (ZERO, ZERO)
+
+    @cached_property
+    def offcuts(self) -> list[dict[Box, Offcut]]:
+        """Under the names that they have in the store after the job, where the new ones come last."""
+        plan = self.plan
+        names = {(stock.length, stock.material, stock.cost): stock.name for stock in plan.remnants}
+        return [
+            {(box[0], (ZERO, ZERO)): Offcut(names[plan._leftover(layout)], box) for box in self._rest(layout)}
+            if plan.keeps_rest(layout)
+            else {}
+            for layout in plan.layouts
+        ]
+
     def _rest(self, layout: Layout) -> list[Box]:
         length, rest = self.plan.stock_of(layout).length, self.plan.rest(layout)
         return [((length - rest, length), self._across)] if rest else []
 
     def _panels_of(self, number: int, layout: Layout) -> Iterable[Panel]:
         frame = ((ZERO, self.plan.stock_of(layout).length), self._across)
-        return [Panel(number, layout, frame, list(layout.parts), list(enumerate(layout.cuts, 1)), self._rest(layout))]
+        return [Panel(number, layout, frame, list(layout.parts), self.cuts_of(number), self._rest(layout))]
 
     def scales(self, page_width: float) -> list[float]:
         return [page_width / float(self.longest)] * len(self.panels)
@@ -38,8 +56,8 @@ class BarPainter(Painter[BarPlan]):
     def part_size(self, part: Any) -> str:
         return self.length(part.length)
 
-    def sticker(self, part: Any) -> tuple[str, str]:
-        return super().sticker(part)[0], "; ".join(shown(text) for text in (part.material, part.comment) if text)
+    def sticker(self, part: Any) -> list[str]:
+        return [*super().sticker(part), shown(part.comment)]
 
     def stock_size(self, panel: Panel) -> str:
         return self.length(panel.frame[0][1])
@@ -50,19 +68,21 @@ class BarPainter(Painter[BarPlan]):
     def ends(self, panel: Panel, cut: Cut) -> tuple[Decimal, Decimal]:
         return self._across
 
-    def offcuts(self, panel: Panel) -> list[Box]:
-        return panel.leftovers if self.plan.keeps_rest(panel.layout) else []
+    def piece_name(self, step: Step) -> str:
+        return "bar"
 
-    def cuts_on(self, panel: Panel) -> Listing:
+    def lines_on(self, panel: Panel) -> Listing:
         return Listing("Cuts, in order", ("No.", "At"), [(str(n), self.length(cut.at)) for n, cut in panel.cuts])
 
     def figures(self) -> list[tuple[str, str]]:
         plan, priced = self.plan, any(stock.cost is not None for stock in self.plan.instance.stock)
-        return [
-            ("Whole bars", f"{plan.whole_bars:,}"),
-            ("Scrap", f"{self.length(plan.scrap)} {self.units}"),
-            ("Cost", plain(plan.cost) + ("" if priced else " (the stock has no price, so its length counts)")),
-        ]
+        rows = [("Whole bars", f"{plan.whole_bars:,}"), ("Scrap", f"{self.length(plan.scrap)} {self.units}")]
+        return rows + [("Cost", money(plan.cost))] * bool(priced or plan.instance.objective == "cost")
+
+    def purchase(self, stock: Any, layouts: list[Layout]) -> Purchase:
+        bars, size = self.plan.used[stock.name], f"{self.length(stock.length)} {self.units}".strip()
+        cost = None if stock.cost is None else bars * stock.cost
+        return Purchase(self.item(stock, self.length(stock.length)), size, counted(bars, "bar"), stock.cost, cost)
 
     def stock_row(self, stock: Any, layouts: list[Layout]) -> dict[str, str]:
         bars, covered = self.plan.used[stock.name], sum(one.count * p.width for one in layouts for p in one.parts)
@@ -71,10 +91,10 @@ class BarPainter(Painter[BarPlan]):
             "Bars": f"{bars:,}",
             "Yield": f"{covered / (bars * stock.length):.1%}",
             "Cuts": f"{sum(layout.count * len(layout.cuts) for layout in layouts):,}",
-            "Cost": "" if stock.cost is None else plain(bars * stock.cost),
+            "Cost": "" if stock.cost is None else money(bars * stock.cost),
         }
 
     @property
     def legend(self) -> str:
         units = f"Lengths in {self.units}. " if self.units else ""
-        return f"{units}A cut is measured from the bar's left end to the left side of the blade. Grey is left over."
+        return f'{units}The fence counts from the left end of the rest, and "at" from that of the bar. {GREY}'

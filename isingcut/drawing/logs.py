@@ -8,7 +8,7 @@ from typing import Any
 from isingcut.drawing.direction import in_order
 from isingcut.drawing.painter import Painter, Panel
 from isingcut.drawing.scene import Line, printable
-from isingcut.geometry.layout import Cut, Layout
+from isingcut.geometry.layout import Box, Cut, Layout
 from isingcut.jobs.plan import brief
 from isingcut.logs.plan import LogPlan, square
 
@@ -18,11 +18,17 @@ MOST_ALL_NUMBERED = 120
 
 
 class LogPainter(Painter[LogPlan]):
-    noun, is_round, has_labels = "Logs", True, False
+    noun, is_round, has_fence, has_labels = "Logs", True, False, False
+
+    def outline(self, layout: Layout) -> Box:
+        return square(self.plan.stock_of(layout))
+
+    def cuts_of(self, number: int) -> list[tuple[int, Cut]]:
+        """As the plan has them, with the block cuts first. A round log has no edge to measure from."""
+        return list(enumerate(self.plan.layouts[number - 1].cuts, 1))
 
     def _panels_of(self, number: int, layout: Layout) -> Iterable[Panel]:
-        frame = square(self.plan.stock_of(layout))
-        return [Panel(number, layout, frame, list(layout.parts), list(enumerate(layout.cuts, 1)), [])]
+        return [Panel(number, layout, self.outline(layout), list(layout.parts), self.cuts_of(number), [])]
 
     def scales(self, page_width: float) -> list[float]:
         """Each at its own scale, since diameters differ tenfold."""

@@ -45,6 +45,8 @@ def overview(plan: Plan) -> Scene:
         write(painter.title, 13, "#000000", bold=True)
     write(in_order(printable(plan._headline())), 11, "#000000")
     write(in_order(printable(plan._figures_note())), 9)
+    if plan.stack > 1:
+        write(plan._stack_note(), 9)
     write(plan._bound_note(), 9)
     write(f"found by {plan._credit()}", 9)
     for row in rows:

@@ -4,6 +4,12 @@ const layouts = [...document.querySelectorAll("section")].map((section) => {
   const rows = [...section.querySelectorAll(".cuts tbody tr")];
   const numbers = rows.map((row) => Number(row.cells[0].textContent));
   const layout = { section, step: 0, steps: rows.length };
+  const [piece, fence] = ["piece", "fence"].map((name) => {
+    const picture = section.querySelector("svg");
+    const path = picture.appendChild(document.createElementNS(picture.namespaceURI, "path"));
+    path.classList.add(name);
+    return path;
+  });
   layout.show = (step) => {
     layout.step = step = Math.max(0, Math.min(rows.length, step));
     const current = numbers[step - 1];
@@ -13,8 +19,11 @@ const layouts = [...document.querySelectorAll("section")].map((section) => {
     }
     rows.forEach((row, index) => row.classList.toggle("current", index === step - 1));
     const cells = step ? [...rows[step - 1].cells].map((cell) => cell.textContent) : [];
+    const told = step ? rows[step - 1].dataset : {};
+    piece.setAttribute("d", told.piece ?? "");
+    fence.setAttribute("d", told.fence ?? "");
     section.querySelector("output").textContent = step
-      ? `Cut ${cells[0]} (${step} of ${rows.length}): ${cells.slice(1).join(", from ")}`
+      ? `Cut ${cells[0]} (${step} of ${rows.length}): ${told.say ?? cells.slice(1).join(", from ")}`
       : `All ${rows.length} cuts`;
   };
   section.querySelector(".previous").onclick = () => layout.show(layout.step - 1);

@@ -3,40 +3,81 @@
 from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
+from itertools import repeat
 from typing import Any
 
+from isingcut.drawing.instructions import Instruction
 from isingcut.drawing.painter import Listing, Painter, Panel, painter_of
 from isingcut.drawing.scene import Scene, one_line
 from isingcut.drawing.svg import render_svg
 from isingcut.jobs.plan import Plan
 
-LARGEST_PICTURE, EDGE = (900.0, 620.0), 10.0
+LARGEST_PICTURE, EDGE = (900.0, 620.0), 20.0
 
 
 def _text(text: str) -> str:
     return escape(one_line(text))
 
 
-def _table(listing: Listing, kind: str = "") -> str:
+def _table(listing: Listing, kind: str = "", attributes: Sequence[str] = ()) -> str:
+    """`attributes` are those of the rows."""
     if not listing.rows:
         return ""
     head = "".join(f"<th>{_text(heading)}</th>" for heading in listing.headings)
-    rows = "".join("<tr>" + "".join(f"<td>{_text(cell)}</td>" for cell in row) + "</tr>" for row in listing.rows)
+    rows = "".join(
+        f"<tr{own}>" + "".join(f"<td>{_text(cell)}</td>" for cell in row) + "</tr>"
+        for row, own in zip(listing.rows, attributes or repeat(""), strict=False)
+    )
     body = f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody>"
     return f'<table class="{kind}"><caption>{listing.title}</caption>{body}</table>'
 
 
-def _section(painter: Painter[Any], panel: Panel) -> str:
+def _scale(painter: Painter[Any], panel: Panel) -> float:
     width, height = panel.size
-    fitting = min(LARGEST_PICTURE[0] / width, LARGEST_PICTURE[1] / height)
-    scale = painter.scales(LARGEST_PICTURE[0])[0] if painter.is_strip else fitting
-    scene = Scene(width * scale + 2 * EDGE, height * scale + 2 * EDGE, painter.paint(panel, EDGE, EDGE, scale))
-    tables = _table(painter.parts_on(panel)) + _table(painter.offcuts_on(panel))
+    if painter.is_strip:
+        return LARGEST_PICTURE[0] / painter.widest
+    return min(LARGEST_PICTURE[0] / width, LARGEST_PICTURE[1] / height)
+
+
+def panel_svg(painter: Painter[Any], panel: Panel) -> str:
+    """Each cut's line and number have its number as `data-cut`."""
+    scale = _scale(painter, panel)
+    shapes = painter.paint(panel, EDGE, EDGE, scale)
+    shapes += painter.strip_marks(panel, EDGE, EDGE, scale) if painter.has_fence else []
+    return render_svg(Scene(*(side * scale + 2 * EDGE for side in panel.size), shapes))
+
+
+def _step_attributes(painter: Painter[Any], panel: Panel, one: Instruction, comes_off: str) -> str:
+    """The step as a sentence, and paths round the piece in hand and along its edge at the fence."""
+    step, (bottom, top) = one.step, panel.frame[1]
+    seen = (bottom, top) if painter.is_strip else (max(bottom, step.piece[1][0]), min(top, step.piece[1][1]))
+    place = panel.rect((step.piece[0], seen), EDGE, EDGE, _scale(painter, panel))
+    corner, up, across = f"M{place.x:.1f} {place.y + place.height:.1f}", f"v-{place.height:.1f}", f"h{place.width:.1f}"
+    sentence = f"Pick up {painter.piece_text(step)}. " if step.picks_up else ""
+    sentence += f"Fence {painter.length(step.fence)} from the" if step.fence > 0 else "Trim the"
+    sentence += f" {one.edge} edge. Comes off: {comes_off}."
+    fence = corner + (up if one.edge == "left" else across) if step.fence > 0 else ""
+    return f' data-say="{_text(sentence)}" data-piece="{corner}{up}{across}v{place.height:.1f}z" data-fence="{fence}"'
+
+
+def _cuts_table(painter: Painter[Any], panel: Panel) -> str:
+    lines = painter.lines_on(panel)
+    if not painter.has_fence:
+        return _table(lines, "cuts")
+    steps = painter.steps_on(panel)
+    rows = [(*step, *line[1:]) for step, line in zip(steps.rows, lines.rows, strict=True)]
+    own = zip(painter.instructions_in(panel), steps.rows, strict=True)
+    attributes = [_step_attributes(painter, panel, one, row[-1]) for one, row in own]
+    return _table(Listing(steps.title, steps.headings + lines.headings[1:], rows), "cuts steps", attributes)
+
+
+def _section(painter: Painter[Any], panel: Panel) -> str:
+    tables = _cuts_table(painter, panel) + _table(painter.parts_on(panel)) + _table(painter.offcuts_on(panel))
     return (
         f"<section><h2>Layout {_text(painter.caption(panel))}</h2>"
         '<p class="controls"><button class="previous">Previous cut</button> <button class="next">Next cut</button> '
         '<button class="all">Show all</button> <output aria-live="polite"></output></p>'
-        f'{render_svg(scene)}<div class="tables">{tables}{_table(painter.cuts_on(panel), "cuts")}</div></section>'
+        f'{panel_svg(painter, panel)}<div class="tables">{tables}</div></section>'
     )
 
 
@@ -54,6 +95,7 @@ def plan_html(plan: Plan) -> str:
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
         f"<title>{title}</title><style>{style}</style></head><body><h1>{title}</h1>{_warnings(painter.warnings)}"
+        f'<div class="tables shopping">{"".join(map(_table, painter.shopping()))}</div>'
         f'<div class="tables">{"".join(map(_table, painter.summary()))}</div>'
         f"<p>{_text(painter.legend)} The arrow keys step through the cuts.</p>\n{sections}\n"
         f"<script>{script}</script></body></html>\n"

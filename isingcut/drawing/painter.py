@@ -1,21 +1,24 @@
 """What every kind of plan shows: panels with parts and numbered cuts, and the tables that go with them."""
 
 import colorsys
+import math
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property, partial
 from importlib import import_module
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from isingcut.drawing.direction import in_order
+from isingcut.drawing.instructions import Instruction, Offcut, instructions_for, piece_title
 from isingcut.drawing.labels import Badges, label
-from isingcut.drawing.scene import INK, MUTED, WASTE, Line, Patch, Rect, Shape, printable, shown
+from isingcut.drawing.scene import INK, MUTED, WASTE, Line, Patch, Rect, Shape, Text, printable, shown
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
-from isingcut.geometry.lengths import spoken
-from isingcut.jobs.plan import Plan
+from isingcut.geometry.lengths import plain, spoken
+from isingcut.geometry.steps import Step, steps_for
+from isingcut.jobs.plan import Plan, counted
 
 P = TypeVar("P", bound=Plan)
 PAINTERS = {
@@ -25,12 +28,24 @@ PAINTERS = {
     "logs": "logs.LogPainter",
 }
 MOST_NUMBERED, SMALLEST_LABELLED = 400, 4.0  # cuts in a panel; points
+STRIP_MARK, NO_FENCE, GREY = 8.0, "–", "Grey is left over."
 
 
 class Listing(NamedTuple):
     title: str
     headings: tuple[str, ...]
     rows: Sequence[tuple[str, ...]]
+    ruled_by: int | None = None  # a row that has something in this column starts a group
+
+
+class Purchase(NamedTuple):
+    """A line of what to buy. `price` is of one sheet, bar or unit of length."""
+
+    item: str
+    size: str
+    amount: str
+    price: Decimal | None
+    cost: Decimal | None
 
 
 @dataclass(frozen=True)
@@ -49,7 +64,20 @@ class Panel:
         (left, right), (bottom, top) = self.frame
         return float(right - left), float(top - bottom)
 
+    def rect(self, box: Box, left: float, top: float, scale: float) -> Rect:
+        """Where the box is in a picture that has the panel's upper left corner at (left, top)."""
+        (x1, x2), (y1, y2) = box
+        x, y = left + float(x1 - self.frame[0][0]) * scale, top + float(self.frame[1][1] - y2) * scale
+        return Rect(x, y, float(x2 - x1) * scale, float(y2 - y1) * scale)
 
+
+def money(amount: Decimal | None) -> str:
+    if amount is None:
+        return ""
+    return f"{amount:,.2f}" if len(plain(amount).partition(".")[2]) <= 2 else plain(amount)
+
+
+@cache
 def _colour(number: int) -> str:
     """Pale, and far in hue from the numbers next to it."""
     channels = colorsys.hls_to_rgb((0.58 + number * 0.381966) % 1, 0.86, 0.62)
@@ -62,6 +90,7 @@ class Painter(ABC, Generic[P]):
     noun = "Sheets"
     is_round = False
     is_strip = False  # whether several panels go on a page, one below the other
+    has_fence = True  # whether its cuts are given as an operator's steps
     has_labels = True  # for sticking on the parts
 
     def __init__(self, plan: P) -> None:
@@ -88,6 +117,33 @@ class Painter(ABC, Generic[P]):
     def panels(self) -> list[Panel]:
         return [panel for n, layout in enumerate(self.plan.layouts, 1) for panel in self._panels_of(n, layout)]
 
+    @cached_property
+    def widest(self) -> float:
+        return max(panel.size[0] for panel in self.panels)
+
+    @cached_property
+    def offcuts(self) -> list[dict[Box, Offcut]]:
+        """For each layout, by the piece that comes off the saw."""
+        return [{} for _ in self.plan.layouts]
+
+    @cached_property
+    def instructions(self) -> list[list[Instruction]]:
+        """For each layout. Its cuts are numbered in this order in every output."""
+        pairs = zip(self.plan.layouts, self.offcuts, strict=True)
+        return [instructions_for(self._steps(layout), layout.parts, offcuts) for layout, offcuts in pairs]
+
+    def _steps(self, layout: Layout) -> list[Step]:
+        parts = {placed.box for placed in layout.parts}
+        return steps_for(self.outline(layout), layout.cuts, self.plan.instance.kerf, parts)
+
+    def cuts_of(self, number: int) -> list[tuple[int, Cut]]:
+        """Of the layout with that number, each with its own."""
+        return [(one.number, one.step.cut) for one in self.instructions[number - 1]]
+
+    @abstractmethod
+    def outline(self, layout: Layout) -> Box:
+        """Of the stock, as the layout's cuts know it."""
+
     @abstractmethod
     def _panels_of(self, number: int, layout: Layout) -> Iterable[Panel]: ...
 
@@ -105,6 +161,10 @@ class Painter(ABC, Generic[P]):
     @abstractmethod
     def stock_row(self, stock: Any, layouts: list[Layout]) -> dict[str, str]: ...
 
+    def purchase(self, stock: Any, layouts: list[Layout]) -> Purchase | None:
+        """What the layouts take of the stock, if the kind's stock is bought."""
+        return None
+
     @property
     @abstractmethod
     def legend(self) -> str: ...
@@ -115,7 +175,10 @@ class Painter(ABC, Generic[P]):
         return self._lengths[length]
 
     def long(self, length: Decimal) -> str:
-        return f"{length / 1000:,.2f} m" if self.units == "mm" else f"{self.length(length)} {self.units}".strip()
+        """Metres are rounded up, so that what is bought is enough."""
+        if self.units == "mm":
+            return f"{Decimal(math.ceil(length / 10)) / 100:,.2f} m"
+        return f"{self.length(length)} {self.units}".strip()
 
     def size_text(self, width: Decimal, height: Decimal) -> str:
         return f"{self.length(width)} × {self.length(height)}"
@@ -123,9 +186,12 @@ class Painter(ABC, Generic[P]):
     def part_size(self, part: Any) -> str:
         return self.size_text(part.width, part.height)
 
-    def sticker(self, part: Any) -> tuple[str, str]:
-        """The lines below the name on a part's label."""
-        return f"{self.part_size(part)} {self.units}", shown(part.material)
+    def box_size(self, box: Box) -> str:
+        return self.size_text(box[0][1] - box[0][0], box[1][1] - box[1][0])
+
+    def sticker(self, part: Any) -> list[str]:
+        """The lines below the name on a part's label, its size first. They shrink to fit, however many they are."""
+        return [f"{self.part_size(part)} {self.units}".strip(), shown(part.material)]
 
     def mark(self, placed: Placement) -> str:
         return ""
@@ -133,8 +199,9 @@ class Painter(ABC, Generic[P]):
     def box_of(self, placed: Placement) -> Box:
         return placed.box
 
-    def offcuts(self, panel: Panel) -> list[Box]:
-        return []
+    def offcuts_in(self, panel: Panel) -> list[Offcut]:
+        bottom, top = panel.frame[1]
+        return [offcut for offcut in self.offcuts[panel.number - 1].values() if bottom <= offcut.box[1][0] < top]
 
     def ends(self, panel: Panel, cut: Cut) -> tuple[Decimal, Decimal]:
         """Where the cut enters and leaves what the panel shows."""
@@ -147,14 +214,14 @@ class Painter(ABC, Generic[P]):
     def caption(self, panel: Panel) -> str:
         size, copies = self.stock_size(panel), panel.layout.count
         named = shown(panel.layout.stock.removesuffix(size.replace(" × ", "x")).strip())
-        return f"{panel.number}. {f'{named}, ' if named else ''}{size}" + (f", {copies:,} times" if copies > 1 else "")
+        repeats = f", {copies:,} times" if copies > 1 else ""
+        if (stack := self.plan.stack_of(panel.layout)) > 1:
+            full, rest = divmod(copies, stack)
+            repeats += f" ({counted(full, 'stack')} of {stack:,}{f', and {rest:,} more' if rest else ''})"
+        return f"{panel.number}. {f'{named}, ' if named else ''}{size}{repeats}"
 
     def paint(self, panel: Panel, left: float, top: float, scale: float) -> list[Shape]:
-        def rect(box: Box) -> Rect:
-            (x1, x2), (y1, y2) = box
-            x, y = left + float(x1 - panel.frame[0][0]) * scale, top + float(panel.frame[1][1] - y2) * scale
-            return Rect(x, y, float(x2 - x1) * scale, float(y2 - y1) * scale)
-
+        rect = partial(panel.rect, left=left, top=top, scale=scale)
         patches: list[Shape] = [Patch(rect(panel.frame), WASTE, rounded=self.is_round)]
         texts, badges = list[Shape](), Badges()
 
@@ -173,10 +240,11 @@ class Painter(ABC, Generic[P]):
             patches.append(Patch(place, _colour(number), tooltip=f"#{number} {shown(placed.name)}, {size}"))
             if f"#{number}" in write(place, placed.name, f"{size} {self.mark(placed)}".strip(), f"#{number}", INK):
                 self.abbreviated.add(placed.name)
+        kept = {offcut.box: offcut.name for offcut in self.offcuts_in(panel)}
         for box in panel.leftovers:
             (x1, x2), (y1, y2) = box
             if min(x2 - x1, y2 - y1) * Decimal(scale) > 16:
-                write(rect(box), "", self.size_text(x2 - x1, y2 - y1), "", MUTED)
+                write(rect(box), kept.get(box, ""), self.box_size(box), "", MUTED)
         lines = []
         for number, cut in panel.cuts:
             middle = max(panel.frame[cut.axis == "y"][0], cut.at + self.plan.instance.kerf / 2)
@@ -191,6 +259,52 @@ class Painter(ABC, Generic[P]):
     def numbered(self, lines: list[Line]) -> list[Line]:
         return lines[:MOST_NUMBERED]
 
+    def strip_marks(self, panel: Panel, left: float, top: float, scale: float) -> list[Shape]:
+        """The letter of each strip, just outside the stock, at the strip's end."""
+        marks, (bottom, _) = list[Shape](), panel.frame[1]
+        for one in self.instructions_in(panel):
+            for off in one.comes_off:
+                if off.kind == "piece" and not one.step.name and off.box[1][0] >= bottom:
+                    place, is_level = panel.rect(off.box, left, top, scale), one.step.cut.axis == "y"
+                    if is_level and place.height >= STRIP_MARK:
+                        marks.append(Text(left - 3, place.y + place.height / 2, off.name, STRIP_MARK, "end", bold=True))
+                    elif not is_level and place.width >= STRIP_MARK * len(off.name):
+                        marks.append(
+                            Text(place.x + place.width / 2, top - 7, off.name, STRIP_MARK, "middle", bold=True)
+                        )
+        return marks
+
+    @cached_property
+    def _layouts_by_stock(self) -> list[tuple[Any, list[Layout]]]:
+        groups = defaultdict[str, list[Layout]](list)
+        for layout in self.plan.layouts:
+            groups[layout.stock].append(layout)
+        return [(self.plan.stock_of(layouts[0]), layouts) for layouts in groups.values()]
+
+    def purchases(self, in_store: bool = False) -> list[Purchase]:
+        """All that the plan takes: new, or else from the store of offcuts."""
+        found = ((stock, self.purchase(stock, layouts)) for stock, layouts in self._layouts_by_stock)
+        return [purchase for stock, purchase in found if purchase and stock.remnant == in_store]
+
+    def item(self, stock: Any, size: str) -> str:
+        """The stock's name and material, without what the other or the size says already."""
+        name, material = stock.name.removesuffix(size.replace(" × ", "x")).strip(), stock.material or ""
+        names = [name] if material in name else [material] if name in material else [material, name]
+        return ", ".join(map(shown, filter(None, names))) or self.noun
+
+    def shopping(self) -> list[Listing]:
+        """What to buy, with its cost if there are prices, and what to fetch."""
+        new, stored = self.purchases(), self.purchases(in_store=True)
+        rows = [(one.item, one.size, one.amount, money(one.price), money(one.cost)) for one in new]
+        if costs := [one.cost for one in new if one.cost is not None]:
+            total = "Total" if len(costs) == len(new) else "Total of what has a price"
+            rows.append((total, "", "", "", money(sum(costs, Decimal(0)))))
+        headings = ("Item", "Size", "Amount", "Price", "Cost")[: 5 if costs else 3]
+        buy = Listing("What to buy", headings, [row[: len(headings)] for row in rows])
+        if stored and not new:
+            buy = Listing(buy.title, (), [("Nothing",)])
+        return [buy, Listing("From the store", headings[:3], [(one.item, one.size, one.amount) for one in stored])]
+
     def summary(self) -> list[Listing]:
         plan, job = self.plan, self.plan.instance
         totals = [
@@ -198,22 +312,20 @@ class Painter(ABC, Generic[P]):
             (self.noun, f"{plan.stock_used:,}, in {len(plan.layouts):,} layout(s)"),
             ("Yield", f"{plan.utilisation:.1%}"),
             ("Cuts", f"{plan.num_cuts:,}"),
+            *([("Saw", plan._stack_note())] if plan.stack > 1 else []),
             *self.figures(),
             ("Gap to the bound", "not known" if plan.gap is None else f"{plan.gap:.1%}"),
             ("Proof", plan._bound_note()),
             ("Objective", f"{job.objective}; kerf {self.length(job.kerf)} {self.units}".strip()),
             ("Found by", plan._credit()),
         ]
-        groups = defaultdict[str, list[Layout]](list)
-        for layout in plan.layouts:
-            groups[layout.stock].append(layout)
         rows = [
-            {"Material": shown(stock.material), "Stock": shown(name)} | self.stock_row(stock, layouts)
-            for name, layouts in groups.items()
-            for stock in [plan.stock_of(layouts[0])]
+            {"Material": shown(stock.material), "Stock": shown(stock.name)} | self.stock_row(stock, layouts)
+            for stock, layouts in self._layouts_by_stock
         ]
-        headings = tuple(rows[0]) if rows else ()
-        return [Listing("Summary", (), totals), Listing("Stock", headings, [tuple(row.values()) for row in rows])]
+        headings = tuple(heading for heading in (rows[0] if rows else ()) if any(row[heading] for row in rows))
+        stock_rows = [tuple(row[heading] for heading in headings) for row in rows]
+        return [Listing("Summary", (), totals), Listing("Stock", headings, stock_rows)]
 
     def parts_on(self, panel: Panel) -> Listing:
         counts = Counter((self.parts[p.name][0], p.name, p.width, p.height, self.mark(p)) for p in panel.parts)
@@ -224,10 +336,42 @@ class Painter(ABC, Generic[P]):
         return Listing("Parts", ("No.", "Name", "Size", "Qty"), rows)
 
     def offcuts_on(self, panel: Panel) -> Listing:
-        sizes = [(self.size_text(x2 - x1, y2 - y1),) for (x1, x2), (y1, y2) in self.offcuts(panel)]
-        return Listing("Offcuts to keep", (), sizes)
+        return Listing("Offcuts to keep", (), [(one.name, self.box_size(one.box)) for one in self.offcuts_in(panel)])
 
-    def cuts_on(self, panel: Panel) -> Listing:
+    def instructions_in(self, panel: Panel) -> list[Instruction]:
+        return [self.instructions[panel.number - 1][number - 1] for number, _ in panel.cuts]
+
+    def piece_name(self, step: Step) -> str:
+        return piece_title(step.name) or ("sheet" if step.piece[1][1].is_finite() else "roll")
+
+    def piece_text(self, step: Step) -> str:
+        return self.piece_name(step) + (f", {self.box_size(step.piece)}" if step.piece[1][1].is_finite() else "")
+
+    def outcomes(self, one: Instruction, part_text: Callable[[str], str]) -> list[str]:
+        """What comes off, in words."""
+        lost = one.step.fence + self.plan.instance.kerf
+        shaved = [f"trim {self.length(lost)}"] if one.step.fence <= 0 else []
+        words = {"part": part_text, "piece": piece_title}
+        return shaved + [words.get(off.kind, str)(off.name) for off in one.comes_off] or ["dust"]
+
+    def _numbered_name(self, name: str) -> str:
+        return f"#{self.parts[name][0]} {shown(name)}"
+
+    def steps_on(self, panel: Panel, narrow: bool = False) -> Listing:
+        """A narrow listing gives each thing that comes off a row of its own."""
+        rows = list[tuple[str, ...]]()
+        for one in self.instructions_in(panel):
+            step, outcomes = one.step, self.outcomes(one, self._numbered_name)
+            piece = self.piece_text(step) if step.picks_up or not rows else ""
+            first, *more = outcomes if narrow else [", ".join(outcomes)]
+            rows.append(
+                (str(one.number), piece, one.edge, self.length(step.fence) if step.fence > 0 else NO_FENCE, first)
+            )
+            rows += [("", "", "", "", f"and {text}") for text in more]
+        return Listing("Cuts, in order", ("No.", "Pick up", "Edge", "Fence", "Comes off"), rows, ruled_by=1)
+
+    def lines_on(self, panel: Panel) -> Listing:
+        """The cuts in the stock's own coordinates."""
         rows = [
             (str(number), f"{cut.axis} = {self.length(cut.at)}", f"{self.length(cut.start)} to {self.length(cut.end)}")
             for number, cut in panel.cuts

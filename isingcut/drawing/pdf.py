@@ -1,22 +1,25 @@
 """Scenes as the pages of a PDF, in which text stays text."""
 
 import io
+import re
 import threading
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 from typing import Any
 
+import zxingcpp
 from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from isingcut.drawing.fonts import EM, is_plain, main_font
 from isingcut.drawing.pdf_fonts import OutlineFonts
-from isingcut.drawing.scene import Line, Patch, Scene, Text, one_line, printable
+from isingcut.drawing.scene import Code, Line, Patch, Scene, Text, one_line, printable
 from isingcut.drawing.shaping import Cluster, shaped
 
 OUTLINE_WEIGHT = 0.5
+MOST_BYTES_WELL_GUARDED = 106  # a longer text gets less error correction, so that its dots stay large enough to print
 _ONE_AT_A_TIME = threading.Lock()  # ReportLab's fonts belong to the process, and serve one document at a time
 
 
@@ -30,6 +33,17 @@ def _font_name(bold: bool) -> str:
 @cache
 def _channels(colour: str) -> tuple[float, ...]:
     return tuple(round(channel / 255, 3) for channel in bytes.fromhex(colour[1:]))
+
+
+@lru_cache(256)
+def _qr_path(text: str) -> tuple[int, str]:
+    """The dots along a side, and the path round the dark ones."""
+    level = "M" if len(text.encode()) <= MOST_BYTES_WELL_GUARDED else "L"
+    code = zxingcpp.create_barcode(text, zxingcpp.BarcodeFormat.QRCode, ec_level=level)
+    image = code.to_image(scale=1, add_quiet_zones=False)
+    side, dots = image.shape[0], bytes(image)
+    runs = ((row, run) for row in range(side) for run in re.finditer(b"\0+", dots[row * side : (row + 1) * side]))
+    return side, " ".join(f"{run.start()} {row} {len(run[0])} 1 re" for row, run in runs)
 
 
 class _Document:
@@ -51,7 +65,14 @@ class _Document:
         draw: dict[type, Any] = {Patch: self._patches, Line: self._lines, Text: self._texts}
         for kind, shapes in groupby(scene.shapes, type):
             draw[kind](shapes)
+        for code in scene.codes:
+            self._code(code)
         self._canvas.showPage()
+
+    def _code(self, code: Code) -> None:
+        side, path = _qr_path(code.text)
+        dot, rect = code.rect.width / side, code.rect
+        self._canvas.addLiteral(f"q 0 g {dot:.4f} 0 0 {-dot:.4f} {rect.x:.2f} {self._top - rect.y:.2f} cm {path} f Q")
 
     def _patches(self, patches: Iterable[Patch]) -> None:
         canvas = self._canvas

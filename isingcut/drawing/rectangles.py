@@ -4,13 +4,15 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from isingcut.drawing.painter import Listing, Painter, Panel
+from isingcut.drawing.instructions import Offcut
+from isingcut.drawing.painter import GREY, Listing, Painter, Panel, Purchase, money
 from isingcut.drawing.scene import shown
 from isingcut.geometry.layout import Box, Layout, Placement
-from isingcut.geometry.lengths import plain
-from isingcut.jobs.rectangle_plan import RectanglePlan
+from isingcut.jobs.plan import counted
+from isingcut.jobs.rectangle_plan import RectanglePlan, outline
 
 if TYPE_CHECKING:
     from isingcut.prints.plan import PrintPlan  # noqa: F401
@@ -46,6 +48,25 @@ class RectanglePainter(Painter[P]):
         # A job with no units and no turns is an exercise, in which marks of grain would be clutter.
         self.marks_grain = bool(self.units) or any(part.rotate for part in plan.instance.parts)
 
+    def outline(self, layout: Layout) -> Box:
+        return outline(self.plan.stock_of(layout))
+
+    @cached_property
+    def offcuts(self) -> list[dict[Box, Offcut]]:
+        """Equal ones share a name. An offcut costs its share by area, so that jobs compare like with like."""
+        plan, found, names = self.plan, list[dict[Box, Offcut]](), dict[tuple[object, ...], str]()
+        for layout in plan.layouts:
+            stock, own = plan.stock_of(layout), dict[Box, Offcut]()
+            for piece in plan.leftovers(layout):
+                (x1, x2), (y1, y2) = box = plan.without_trim(layout, piece)
+                if plan._keeps(box):
+                    share = (x2 - x1) * (y2 - y1) / (stock.width * (stock.height or 1))
+                    cost = None if stock.cost is None else round(stock.cost * share, 2)
+                    name = names.setdefault((x2 - x1, y2 - y1, stock.material, cost), f"offcut {len(names) + 1}")
+                    own[piece] = Offcut(name, box, cost)
+            found.append(own)
+        return found
+
     def _panels_of(self, number: int, layout: Layout) -> Iterable[Panel]:
         plan, across = self.plan, (Decimal(0), self.plan.stock_of(layout).width)
         own = [Panel(number, layout, (across, stretch), [], [], []) for stretch in _stretches(plan, layout)]
@@ -54,7 +75,7 @@ class RectanglePainter(Painter[P]):
             own[bisect_right(bottoms, placed.y) - 1].parts.append(placed)
         for box in plan.leftovers(layout):
             own[bisect_right(bottoms, box[1][0]) - 1].leftovers.append(plan.without_trim(layout, box))
-        for index, cut in enumerate(layout.cuts, 1):
+        for index, cut in self.cuts_of(number):
             low, high = (cut.start, cut.end) if cut.axis == "x" else (cut.at, cut.at)
             first = max(0, bisect_right(bottoms, low) - 1)
             if cut.axis == "y" and first and not plan.instance.kerf and bottoms[first] == low:
@@ -82,13 +103,20 @@ class RectanglePainter(Painter[P]):
         part = self.parts[placed.name][1]
         return TURNED if placed.width != part.width else GRAIN if self.marks_grain and not part.rotate else ""
 
-    def sticker(self, part: Any) -> tuple[str, str]:
-        size, material = super().sticker(part)
-        return size + ("" if part.rotate else f" {GRAIN}"), material
+    def sticker(self, part: Any) -> list[str]:
+        size, *more = super().sticker(part)
+        return [size + ("" if part.rotate else f" {GRAIN}"), *more]
 
-    def offcuts(self, panel: Panel) -> list[Box]:
-        bottom, top = panel.frame[1]
-        return [box for box in self.plan.offcuts(panel.layout) if bottom <= box[1][0] < top]
+    def purchase(self, stock: Any, layouts: list[Layout]) -> Purchase:
+        if stock.height:
+            size, taken = self.size_text(stock.width, stock.height), Decimal(self.plan.used[stock.name])
+            measure, amount = f"{size} {self.units}".strip(), counted(int(taken), "sheet")
+        else:
+            size = self.length(stock.width)
+            taken = sum((layout.count * self.plan.height_of(layout) for layout in layouts), Decimal(0))
+            measure, amount = " ".join(filter(None, (size, self.units, "wide"))), f"{self.long(taken)} long"
+        cost = None if stock.cost is None else taken * stock.cost
+        return Purchase(self.item(stock, size), measure, amount, stock.cost, cost)
 
     def figures(self) -> list[tuple[str, str]]:
         job = self.plan.instance
@@ -107,27 +135,32 @@ class RectanglePainter(Painter[P]):
             "Yield": f"{covered / (stock.width * height):.1%}",
             "Cuts": f"{sum(layout.count * len(layout.cuts) for layout in layouts):,}",
             "Cut length": self.long(_cut_length(layouts)),
-            "Cost": "" if stock.cost is None else plain(stock.cost * (sheets if stock.height else height)),
+            "Cost": "" if stock.cost is None else money(stock.cost * (sheets if stock.height else height)),
         }
 
     @property
     def legend(self) -> str:
         units = f"Sizes in {self.units}. " if self.units else ""
-        marks = f"{GRAIN} keeps its grain, along x. {TURNED} is turned. Grey is left over."
-        return f"{units}x runs right and y up from the lower left corner. {marks}"
+        fence = "The fence is measured from the named edge of the piece, as drawn, to the blade."
+        return f"{units}{fence} {GRAIN} keeps its grain. {TURNED} is turned. {GREY}"
 
 
 class SheetPainter(RectanglePainter["SheetPlan"]):
     def figures(self) -> list[tuple[str, str]]:
         priced = any(stock.cost is not None for stock in self.plan.instance.stock)
-        cost = plain(self.plan.cost) + ("" if priced else " (the stock has no price, so its area counts)")
-        return [*super().figures(), ("Cost", cost)]
+        priced = priced or self.plan.instance.objective == "cost"
+        return super().figures() + [("Cost", money(self.plan.cost))] * priced
 
 
 class PrintPainter(RectanglePainter["PrintPlan"]):
     def figures(self) -> list[tuple[str, str]]:
         plan = self.plan
-        return [*super().figures(), ("Cost", plain(plan.cost)), ("Overproduction", f"{plan.overproduction:,}")]
+        return [*super().figures(), ("Cost", money(plan.cost)), ("Overproduction", f"{plan.overproduction:,}")]
+
+    def purchases(self, in_store: bool = False) -> list[Purchase]:
+        """With no prices, a print run counts in sheets, and each costs 1."""
+        priced = any(stock.cost != 1 for stock in self.plan.instance.stock)
+        return [one if priced else one._replace(price=None, cost=None) for one in super().purchases(in_store)]
 
     def summary(self) -> list[Listing]:
         rows = [

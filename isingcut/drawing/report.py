@@ -1,13 +1,13 @@
-"""The printed plan: warnings and a summary, a page for each layout, and a label for each part."""
+"""The printed plan: warnings, what to buy and a summary, and then a page for each layout."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
-from isingcut.drawing.painter import Listing, Painter, Panel
-from isingcut.drawing.paper import A4, A4_LABELS, LabelSheet, Paper
-from isingcut.drawing.scene import CUT, INK, MUTED, Patch, Rect, Scene, Text, shortened, text_width, wrapped
-from isingcut.drawing.stickers import sticker_pages
+from isingcut.drawing.painter import NO_FENCE, Listing, Painter, Panel
+from isingcut.drawing.paper import Paper
+from isingcut.drawing.scene import CUT, INK, MUTED, RULE, Line, Patch, Rect, Scene, Text, shortened, text_width, wrapped
 
 GUTTER, CELL_GAP = 18.0, 7.0
 MOST_LISTED_CUTS = 12_000
@@ -49,14 +49,18 @@ def _flow(
                 x, y, column_width = area.x, area.y, 0.0
                 continue
             page.shapes.append(Text(x, y + leading / 2, listing.title, size + 0.5, bold=True))
+            rules = []
             for row in [*([listing.headings] if listing.headings else []), *rows[:fitting]]:
                 y, left = y + leading, x
+                if listing.ruled_by is not None and row[listing.ruled_by] and row is not listing.headings:
+                    rules.append(Line(x, y, x + width - CELL_GAP, y, RULE, 0.5))
                 for cell, room in zip(row, widths, strict=True):
                     colour = MUTED if row is listing.headings else INK
                     page.shapes.append(
                         Text(left, y + leading / 2, shortened(cell, size, room - CELL_GAP + 0.1), size, colour=colour)
                     )
                     left += room
+            page.shapes += rules
             rows, y, column_width = rows[fitting:], y + 1.8 * leading, max(column_width, width)
     yield page
 
@@ -77,7 +81,7 @@ def _summary_pages(paper: Paper, painter: Painter[Any], warnings: Sequence[str])
             y = box.y + WARNING_PADDING + (row + 0.5) * WARNING_LEADING
             page.shapes.append(Text(box.x + WARNING_PADDING, y, line, WARNING_SIZE, bold=True))
         area = replace(box, y=box.y + box.height + 12, height=paper.body.height - box.height - 12)
-    yield from _flow(paper, page, area, painter.summary(), 10, painter.title, area.width)
+    yield from _flow(paper, page, area, [*painter.shopping(), *painter.summary()], 10, painter.title, area.width)
 
 
 def _layout_pages(paper: Paper, painter: Painter[Any], panel: Panel, most_cuts: int) -> Iterator[Scene]:
@@ -94,11 +98,24 @@ def _layout_pages(paper: Paper, painter: Painter[Any], panel: Panel, most_cuts: 
         rest = Rect(room.x + width * scale + GUTTER, room.y, room.width - width * scale - GUTTER, room.height)
     else:
         rest = Rect(room.x, room.y + height * scale + 12, room.width, room.height - height * scale - 12)
-    cuts = painter.cuts_on(panel)
-    if len(cuts.rows) > most_cuts:
-        cuts = Listing(f"The first {most_cuts} cuts; cuts.csv has all", cuts.headings, cuts.rows[:most_cuts])
+    cuts = painter.steps_on(panel, narrow=True) if painter.has_fence else painter.lines_on(panel)
+    if painter.has_fence:
+        page.shapes += painter.strip_marks(panel, room.x, room.y, scale)
+    if len(panel.cuts) > most_cuts:
+        end = [index for index, row in enumerate(cuts.rows) if row[0]][most_cuts]
+        cuts = cuts._replace(title=f"The first {most_cuts} cuts; cuts.csv has all", rows=cuts.rows[:end])
     listings = [painter.parts_on(panel), painter.offcuts_on(panel), cuts]
     return _flow(paper, page, rest, listings, 7, title, widest=min(380, max(230, rest.width)))
+
+
+def _settings(steps: Listing) -> list[str]:
+    """Steps with the same fence setting and the same outcome, as one."""
+    settings = []
+    for (fence, comes_off), alike in groupby(steps.rows, lambda row: row[-2:]):
+        first, *more = (row[0] for row in alike)
+        numbers = f"cuts {first}–{more[-1]}" if more else f"cut {first}"
+        settings.append(f"{numbers}: {comes_off}" if fence == NO_FENCE else f"{numbers}: {fence} → {comes_off}")
+    return settings
 
 
 def _strip_pages(paper: Paper, painter: Painter[Any]) -> Iterator[Scene]:
@@ -108,8 +125,9 @@ def _strip_pages(paper: Paper, painter: Painter[Any]) -> Iterator[Scene]:
     for panel, scale in zip(painter.panels, painter.scales(room), strict=True):
         listed = {
             "Parts": [f"{row[3]} × {row[1]} ({row[2]})" for row in painter.parts_on(panel).rows],
-            "Cuts at": [row[1] for row in painter.cuts_on(panel).rows],
-            "Keep": [row[0] for row in painter.offcuts_on(panel).rows],
+            "Fence": _settings(painter.steps_on(panel)),
+            "Cuts at": [row[1] for row in painter.lines_on(panel).rows],
+            "Keep": [f"{size} ({name})" for name, size in painter.offcuts_on(panel).rows],
         }
         texts = [f"{heading}: {'; '.join(entries)}" for heading, entries in listed.items() if entries]
         lines = [line for text in texts for line in wrapped(text, 7.2, room)]
@@ -130,9 +148,7 @@ def _strip_pages(paper: Paper, painter: Painter[Any]) -> Iterator[Scene]:
     yield page
 
 
-def report_pages(
-    painter: Painter[Any], paper: Paper = A4, labels: LabelSheet = A4_LABELS, more_warnings: Sequence[str] = ()
-) -> Iterator[Scene]:
+def report_pages(painter: Painter[Any], paper: Paper, more_warnings: Sequence[str] = ()) -> Iterator[Scene]:
     yield from _summary_pages(paper, painter, [*painter.warnings, *more_warnings])
     if painter.is_strip:
         yield from _strip_pages(paper, painter)
@@ -141,5 +157,3 @@ def report_pages(
         most_cuts = listed if listed <= MOST_LISTED_CUTS else max(60, MOST_LISTED_CUTS // 2 // len(painter.panels))
         for panel in painter.panels:
             yield from _layout_pages(paper, painter, panel, most_cuts)
-    if painter.has_labels:
-        yield from sticker_pages(painter, labels)

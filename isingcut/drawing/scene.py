@@ -8,7 +8,7 @@ from typing import Literal
 
 from isingcut.drawing.direction import END_ISOLATE, ISOLATE, balanced, isolated
 
-INK, MUTED, CUT, WASTE, PAPER = "#1c1c1c", "#666666", "#c62828", "#e6e6e6", "#ffffff"
+INK, MUTED, CUT, RULE, WASTE, PAPER = "#1c1c1c", "#666666", "#c62828", "#cccccc", "#e6e6e6", "#ffffff"
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _DIRECTION_CONTROLS = re.compile("[\u202a-\u202e\u2066-\u2069]")  # each acts on all that follows it
 
@@ -72,6 +72,14 @@ class Text:
         return (x, y + back) if self.upward else (x - back, y)
 
 
+@dataclass(frozen=True)
+class Code:
+    """A QR code that fills a square. A scanner needs some white around it."""
+
+    rect: Rect
+    text: str
+
+
 Shape = Patch | Line | Text
 
 
@@ -80,6 +88,7 @@ class Scene:
     width: float
     height: float
     shapes: list[Shape] = field(default_factory=list)
+    codes: list[Code] = field(default_factory=list)  # on labels, which only a PDF has
 
 
 def one_line(text: str) -> str:

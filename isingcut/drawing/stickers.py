@@ -1,47 +1,132 @@
-"""The labels to stick on the parts."""
+"""The labels to stick on parts and offcuts, in the order in which those come off the saw."""
 
+import csv
+import io
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from isingcut.drawing.labels import label
+from isingcut.drawing.cells import guarded
+from isingcut.drawing.instructions import Outcome
 from isingcut.drawing.painter import Painter
 from isingcut.drawing.paper import LabelSheet
-from isingcut.drawing.scene import PAPER, Line, Patch, Rect, Scene, Shape, Text, shortened, shown
+from isingcut.drawing.scene import (
+    PAPER,
+    RULE,
+    Code,
+    Patch,
+    Rect,
+    Scene,
+    Text,
+    printable,
+    shortened,
+    shown,
+    text_width,
+    wrapped,
+)
 
-MOST_LABELS, RULE = 2400, "#cccccc"
-FULL_SIZE = (198.0, 105.0)  # points; on a smaller label everything shrinks
+MOST_LABELS = 2400
+MOST_BYTES = {"job": 40, "name": 64, "material": 32}  # in a code, whose dots would otherwise get too small to print
+# In points, on a label of the usual size. On another, everything is scaled.
+USUAL_SIZE, LARGEST_SCALE, PADDING, CODE_SIDE, QUIET_ZONE = (176.0, 105.0), 1.6, 11.0, 58.0, 7.0
+LONG_LABEL = 2.4  # in heights
+NAME_SIZE, SIZE_SIZE, LINE_SIZE, LEAST_SHRINKING, BOLD_WIDTH = 12.0, 11.0, 8.0, 0.65, 1.12
 
 
-def _sticker(painter: Painter[Any], place: Rect, layout_number: int, name: str, count: int) -> list[Shape]:
-    scale = min(1.0, place.width / FULL_SIZE[0], place.height / FULL_SIZE[1])
-    top, middle = place.y + (place.height - FULL_SIZE[1] * scale) / 2, place.x + place.width / 2
-    room = place.width - 24 * scale
+class Sticker(NamedTuple):
+    name: str
+    lines: list[str]  # the first is the size
+    code: str
 
-    def centred(drop: float, text: str, size: float) -> Text:
-        return Text(middle, top + drop * scale, shortened(text, size * scale, room), size * scale, "middle")
 
-    number, part = painter.parts[name]
-    size, material = painter.sticker(part)
-    named = label(Rect(middle - room / 2, top + 12 * scale, room, 38 * scale), name, "")[0]
-    return [
-        Patch(place, PAPER, RULE),
-        Line(middle - room / 2, top + 53 * scale, middle + room / 2, top + 53 * scale, RULE, 0.5),
-        *(named or [centred(30, shown(name), 7)]),
-        centred(64, size, 10),
-        centred(78, material, 7.5),
-        centred(89, f"#{number}, layout {layout_number}" + (f", {count:,} pieces" if count > 1 else ""), 7.5),
-    ]
+def _within(text: str | None, most_bytes: int) -> str:
+    whole = printable(text or "").encode()
+    return whole.decode() if len(whole) <= most_bytes else whole[: most_bytes - 3].decode(errors="ignore") + "…"
+
+
+def _sticker(painter: Painter[Any], layout_number: int, off: Outcome, cut: int | None, count: int) -> Sticker:
+    """Its code is a row of CSV, which a scanner can type into a spreadsheet."""
+    job, material = painter.plan.instance, painter.plan.stock_of(painter.plan.layouts[layout_number - 1]).material
+    if off.kind == "part":
+        number, part = painter.parts[off.name]
+        name, size, lines = f"#{number} {shown(off.name)}", painter.part_size(part), painter.sticker(part)
+    else:
+        name, size, number = off.name, painter.box_size(off.box), None
+        lines = [f"{size} {painter.units}".strip(), shown(material)]
+    place = f"layout {layout_number}" + (f", cut {cut}" if cut else "")
+    lines += [f"{count:,} pieces" * (count > 1), shown(job.name), place]
+    fields = (
+        _within(job.name, MOST_BYTES["job"]), layout_number, number or "", _within(off.name, MOST_BYTES["name"]),
+        f"{size.replace(' × ', 'x')} {_within(job.units, 8)}".strip(), _within(material, MOST_BYTES["material"]),
+    )  # fmt: skip
+    row = io.StringIO()
+    csv.writer(row, lineterminator="").writerow(guarded(str(field)) for field in fields)
+    return Sticker(name, [line for line in lines if line], row.getvalue())
+
+
+def _freed(painter: Painter[Any], layout_number: int) -> list[tuple[Outcome, int | None]]:
+    """A layout's parts and offcuts, each with the cut that frees it. A layout that lists no cuts has only parts."""
+    if instructions := painter.instructions[layout_number - 1]:
+        return [(off, one.number) for one in instructions for off in one.comes_off if off.kind in ("part", "offcut")]
+    return [(Outcome("part", one.name, one.box), None) for one in painter.plan.layouts[layout_number - 1].parts]
+
+
+def stickers(painter: Painter[Any]) -> Iterator[Sticker]:
+    """Past a number that anyone would print, and in a print run, a label stands for all its equals on a layout."""
+    plan = painter.plan
+    one_each = plan.made.total() <= MOST_LABELS and plan.instance.kind != "prints"
+    for number, layout in enumerate(plan.layouts, 1):
+        freed = _freed(painter, number)
+        if one_each:
+            own, stack = [_sticker(painter, number, off, cut, 1) for off, cut in freed], plan.stack_of(layout)
+            for done in range(0, layout.count, stack):  # a stack gives all its copies of a part at once
+                yield from (sticker for sticker in own for _ in range(min(stack, layout.count - done)))
+        else:
+            counts = Counter((off.kind, off.name) for off, _ in freed)
+            for off, cut in freed:
+                if count := counts.pop((off.kind, off.name), 0):
+                    yield _sticker(painter, number, off, cut, count * layout.count)
+
+
+def _fitted(x: float, y: float, text: str, size: float, room: float, bold: bool) -> Text:
+    """Smaller letters come before leaving any out."""
+    room /= BOLD_WIDTH if bold else 1
+    size = round(max(LEAST_SHRINKING * size, min(size, room / (text_width(text, 1) or 1))) - 0.01, 2)
+    return Text(x, y, shortened(text, size, room), size, bold=bold)
+
+
+def _draw(page: Scene, place: Rect, sticker: Sticker) -> None:
+    """The name on top and the other lines below it. The code is to the right of those, or on a long label of all."""
+    letter_scale = min(LARGEST_SCALE, place.width / USUAL_SIZE[0])
+    scale = min(letter_scale, place.height / USUAL_SIZE[1])
+    pad, quiet, height = scale * PADDING, scale * QUIET_ZONE, scale * (USUAL_SIZE[1] - 2 * PADDING)
+    left, width, top = place.x + pad, place.width - 2 * pad, place.y + (place.height - height) / 2
+    is_long = place.width > LONG_LABEL * place.height
+    side, band = height if is_long else scale * CODE_SIDE, height - scale * CODE_SIDE - quiet
+    beside = width - side - quiet
+    page.shapes.append(Patch(place, PAPER, RULE))
+    page.codes.append(Code(Rect(left + width - side, top + height - side, side, side), sticker.code))
+
+    room, name_size = beside if is_long else width, min(NAME_SIZE * letter_scale, band / 1.1)
+    small = LEAST_SHRINKING * name_size
+    names = wrapped(shortened(sticker.name, small * BOLD_WIDTH, 1.7 * room), small * BOLD_WIDTH, room)
+    names = names if len(names) == 2 else [sticker.name]
+    for row, line in enumerate(names):
+        y = top + band / 2 + (row - (len(names) - 1) / 2) * 1.15 * small
+        page.shapes.append(_fitted(left, y, line, name_size if len(names) == 1 else small, room, bold=True))
+
+    sizes, y = [SIZE_SIZE, *[LINE_SIZE] * (len(sticker.lines) - 1)], top + band + quiet / 2
+    leading = (top + height - y) / sum(sizes)
+    for row, (line, size) in enumerate(zip(sticker.lines, sizes, strict=True)):
+        points = size * min(letter_scale, leading / 1.15)
+        page.shapes.append(_fitted(left, y + leading * size / 2, line, points, beside, bold=not row))
+        y += leading * size
 
 
 def sticker_pages(painter: Painter[Any], sheet: LabelSheet) -> Iterator[Scene]:
-    """Past a number that anyone would print, a label stands for all its equals on a layout."""
-    plan, places, counts = painter.plan, sheet.places(), Counter[tuple[int, str]]()
-    for number, layout in enumerate(plan.layouts, 1):
-        for placed in layout.parts:
-            counts[number, placed.name] += layout.count
-    one_each = counts.total() <= MOST_LABELS and plan.instance.kind != "prints"
-    stickers = [(*key, 1) for key in counts.elements()] if one_each else [(*key, n) for key, n in counts.items()]
-    for first in range(0, len(stickers), len(places)):
-        own = zip(places, stickers[first : first + len(places)], strict=False)
-        yield Scene(*sheet.page, [shape for place, sticker in own for shape in _sticker(painter, place, *sticker)])
+    places, every = sheet.places(), list(stickers(painter))
+    for first in range(0, len(every), len(places)):
+        page = Scene(*sheet.page)
+        for place, sticker in zip(places, every[first : first + len(places)], strict=False):
+            _draw(page, place, sticker)
+        yield page

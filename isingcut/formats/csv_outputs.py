@@ -5,12 +5,20 @@ import io
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from typing import Any
 
 from isingcut.bars.plan import BarPlan
 from isingcut.drawing.cells import guarded
+from isingcut.drawing.instructions import Instruction
+from isingcut.drawing.painter import Painter, painter_of
+from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain, spoken
 from isingcut.jobs.plan import Plan
 from isingcut.jobs.rectangle_plan import RectanglePlan
+
+LINE_TITLES, SAW_TITLES = ("At*", "From*", "To*", "Length*"), ("Fence*", "Comes off", "Stack", "Cycles")
+SHEET_TITLES = (*LINE_TITLES, "Piece", "Pick up", "Piece length*", "Piece width*", "Edge", *SAW_TITLES)
+CUT_TITLES = {"bars": ("At*", "Piece length*", *SAW_TITLES), "logs": LINE_TITLES}
 
 
 def _table(plan: Plan, titles: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -60,23 +68,33 @@ def parts_csv(plan: Plan) -> bytes:
     return _table(plan, ("Name", "Quantity", *sides, "Material", "Layout", "From stock", "X*", "Y*", "Turned"), rows)
 
 
+def _step_cells(painter: Painter[Any], layout: Layout, one: Instruction) -> dict[str, object]:
+    step, ((x1, x2), (y1, y2)) = one.step, one.step.piece
+    return {
+        "Piece": painter.piece_name(step),
+        "Pick up": "yes" if step.picks_up else "no",
+        "Piece length*": x2 - x1,
+        "Piece width*": y2 - y1 if y2.is_finite() else "",
+        "Edge": one.edge,
+        "Fence*": step.fence if step.fence > 0 else "",
+        "Comes off": " | ".join(painter.outcomes(one, str)),
+        "Stack": painter.plan.stack_of(layout),
+        "Cycles": painter.plan.cycles_of(layout),
+    }
+
+
 def cuts_csv(plan: Plan) -> bytes:
-    rows = (
-        (number, layout.stock, layout.count, index, cut.axis, cut.at, cut.start, cut.end, cut.end - cut.start)
-        for number, layout in enumerate(plan.layouts, 1)
-        for index, cut in enumerate(layout.cuts, 1)
-    )
-    titles = (
-        "Layout",
-        "Stock",
-        {"bars": "Bars", "logs": "Logs"}.get(plan.instance.kind, "Sheets"),
-        "Cut",
-        "Axis",
-        "At*",
-    )
-    if isinstance(plan, BarPlan):
-        return _table(plan, titles, (row[: len(titles)] for row in rows))
-    return _table(plan, (*titles, "From*", "To*", "Length*"), rows)
+    """Each cut in the stock's coordinates, and then as the operator makes it."""
+    painter, rows = painter_of(plan), []
+    for number, layout in enumerate(plan.layouts, 1):
+        for index, cut in painter.cuts_of(number):
+            row = {"Layout": number, "Stock": layout.stock, painter.noun: layout.count, "Cut": index, "Axis": cut.axis}
+            row |= {"At*": cut.at, "From*": cut.start, "To*": cut.end, "Length*": cut.end - cut.start}
+            if painter.has_fence:
+                row |= _step_cells(painter, layout, painter.instructions[number - 1][index - 1])
+            rows.append(row)
+    titles = ["Layout", "Stock", painter.noun, "Cut", "Axis", *CUT_TITLES.get(plan.instance.kind, SHEET_TITLES)]
+    return _table(plan, titles, ([row[title] for title in titles] for row in rows))
 
 
 def _remnants_csv(plan: BarPlan) -> bytes:
@@ -89,18 +107,12 @@ def _remnants_csv(plan: BarPlan) -> bytes:
 
 
 def offcuts_csv(plan: RectanglePlan | BarPlan) -> bytes:
-    """Where the stock has a price, an offcut has its share by area, so that the next job compares like with like."""
     if isinstance(plan, BarPlan):
         return _remnants_csv(plan)
-    counts = Counter[tuple[Decimal, Decimal, str, str]]()
-    for layout in plan.layouts:
-        stock = plan.stock_of(layout)
-        for (x1, x2), (y1, y2) in plan.offcuts(layout):
-            share = (x2 - x1) * (y2 - y1) / (stock.width * (stock.height or 1))
-            cost = "" if stock.cost is None else plain(round(stock.cost * share, 2))
-            counts[x2 - x1, y2 - y1, stock.material or "", cost] += layout.count
-    rows = (
-        (f"offcut {number}", length, width, count, material, cost, "yes")
-        for number, ((length, width, material, cost), count) in enumerate(counts.items(), 1)
-    )
+    counts = Counter[tuple[str, Decimal, Decimal, str, str]]()
+    for layout, offcuts in zip(plan.layouts, painter_of(plan).offcuts, strict=True):
+        material = plan.stock_of(layout).material or ""
+        for name, ((x1, x2), (y1, y2)), cost in offcuts.values():
+            counts[name, x2 - x1, y2 - y1, material, "" if cost is None else plain(cost)] += layout.count
+    rows = ((*offcut[:3], count, *offcut[3:], "yes") for offcut, count in counts.items())
     return _table(plan, ("Name", "Length*", "Width*", "Quantity", "Material", "Cost", "Offcut"), rows)

@@ -63,9 +63,9 @@ def plan_dxf(plan: Plan) -> bytes:
         for placed in layout.parts:
             outline(painter.box_of(placed), "PARTS")
             write(placed.name, painter.box_of(placed))
-        for box in painter.offcuts(whole):
-            outline(box, "OFFCUTS")
-        for cut in layout.cuts:  # in sawing order, along the middle of the blade
+        for offcut in painter.offcuts_in(whole):
+            outline(offcut.box, "OFFCUTS")
+        for _, cut in painter.cuts_of(number):  # in the operator's order, along the middle of the blade
             at = cut.at + plan.instance.kerf / 2
             start, end = (point(at, one) if cut.axis == "x" else point(one, at) for one in painter.ends(whole, cut))
             space.add_line(start, end, dxfattribs={"layer": "CUTS"})

@@ -1,10 +1,13 @@
 """One door for every file that is written: the name picks the format."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
+from itertools import chain
 from pathlib import Path
 from typing import cast
 
+from isingcut.drawing.paper import USUAL, Stationery, stationery_for
 from isingcut.formats import exact_json
 from isingcut.formats.job_json import job_document
 from isingcut.formats.plan_json import plan_document
@@ -52,32 +55,42 @@ def plan_png(plan: Plan) -> bytes:
     return render_png(overview(plan))
 
 
-def plan_pdf(plan: Plan) -> bytes:
+def plan_pdf(plan: Plan, stationery: Stationery = USUAL, labels_only: bool = False) -> bytes:
     from isingcut.drawing.fonts import warn_of_missing
     from isingcut.drawing.painter import painter_of
     from isingcut.drawing.pdf import render_pdf
     from isingcut.drawing.report import report_pages
+    from isingcut.drawing.stickers import sticker_pages
 
     painter = painter_of(plan)
-    return render_pdf(report_pages(painter, more_warnings=warn_of_missing(painter.users_texts())), painter.title)
+    missing_letters = warn_of_missing(painter.users_texts())
+    report = () if labels_only else report_pages(painter, stationery.paper, missing_letters)
+    labels = sticker_pages(painter, stationery.labels) if stationery.labels and painter.has_labels else ()
+    return render_pdf(chain(report, labels), painter.title)
 
 
-def plan_writer(path: Path, kind: str | None) -> Writer:
+def plan_writer(path: Path, kind: str | None, paper: str | None = None, labels: str | None = None) -> Writer:
     """The writer for a path, after every check that can be made before there is a plan."""
-    writers = WRITERS | (BAR_WRITERS if kind in ("bars", None) else {})
+    writers, stationery = WRITERS | (BAR_WRITERS if kind in ("bars", None) else {}), stationery_for(paper, labels)
     found = next((writer for ending, writer in writers.items() if path.name.lower().endswith(ending)), None)
     if found is None:
         raise InputError(f"cannot write {path}: a plan's file must end in one of {', '.join(writers)}")
     if kind == "logs" and found.endswith("offcuts_csv"):
         raise InputError(f"cannot write {path}: logs leave no offcuts to keep")
+    # The name alone is not enough: wine-labels.pdf may well be the report of a print run.
+    labels_only = bool(labels and stationery.labels) and path.name.lower().endswith("labels.pdf")
+    if kind == "logs" and labels_only:
+        raise InputError(f"cannot write {path}: boards from logs get no labels")
     require_writable(path)
+    if found.endswith("plan_pdf"):
+        return partial(plan_pdf, stationery=stationery, labels_only=labels_only)
     module, _, name = found.rpartition(".")
     return cast(Writer, getattr(import_module(f"isingcut.{module}"), name))
 
 
-def save_plan(plan: Plan, path: str | Path) -> None:
+def save_plan(plan: Plan, path: str | Path, paper: str | None = None, labels: str | None = None) -> None:
     file = as_path(path)
-    write_atomically(file, plan_writer(file, plan.instance.kind)(plan))
+    write_atomically(file, plan_writer(file, plan.instance.kind, paper, labels)(plan))
 
 
 def save_job(instance: Instance, path: str | Path) -> None:

@@ -123,6 +123,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "stock_used": plan.stock_used,
         "cuts": plan.num_cuts,
         "layouts": len(plan.layouts),
+        **({"saw_cycles": plan.saw_cycles, "saw_passes": plan.saw_passes} if plan.stack > 1 else {}),
         **plan._figures(),
         "yield": round(plan.utilisation, 9),
         "value": plan.value,

@@ -11,6 +11,15 @@ from isingcut.runtime.errors import PlanError
 
 def replay(whole: Box, cuts: Iterable[Cut], kerf: Decimal) -> set[Box]:
     """The pieces that lie on the table after the cuts."""
+    return _replay(whole, cuts, kerf)[1]
+
+
+def parted_pieces(whole: Box, cuts: Iterable[Cut], kerf: Decimal) -> list[Box]:
+    """The piece that each cut goes through."""
+    return _replay(whole, cuts, kerf)[0]
+
+
+def _replay(whole: Box, cuts: Iterable[Cut], kerf: Decimal) -> tuple[list[Box], set[Box]]:
     # Each piece is filed under both axes: by its edges, which a cut must match, in order along the axis.
     files: defaultdict[tuple[int, Span], list[Span]] = defaultdict(list)
 
@@ -19,6 +28,7 @@ def replay(whole: Box, cuts: Iterable[Cut], kerf: Decimal) -> set[Box]:
             insort(files[axis, piece[1 - axis]], piece[axis])
 
     lay(whole)
+    parted = list[Box]()
     for number, cut in enumerate(cuts, 1):
         axis, edges = "xy".index(cut.axis), (cut.start, cut.end)
         spans = files[axis, edges]
@@ -27,10 +37,11 @@ def replay(whole: Box, cuts: Iterable[Cut], kerf: Decimal) -> set[Box]:
             raise PlanError(f"cut {number} ({cut.axis} = {cut.at}) does not run edge to edge through one piece")
         low, high = spans.pop(index)
         files[1 - axis, (low, high)].remove(edges)
+        parted.append(((low, high), edges) if axis == 0 else (edges, (low, high)))
         for span in ((low, cut.at), (cut.at + kerf, high)):
             if span[0] < span[1]:
                 lay((span, edges) if axis == 0 else (edges, span))
-    return {(span, edges) for (axis, edges), spans in files.items() if axis == 0 for span in spans}
+    return parted, {(span, edges) for (axis, edges), spans in files.items() if axis == 0 for span in spans}
 
 
 def fits_stages(boxes: Sequence[Box], first_axis: int, kerf: Decimal, stages: int) -> bool:

@@ -124,6 +124,27 @@ class Plan:
         return self.used.total()
 
     @property
+    def stack(self) -> int:
+        """The most pieces of stock that the saw cuts at once."""
+        return getattr(self.instance, "stack", None) or 1
+
+    def stack_of(self, layout: Layout) -> int:
+        return min(self.stack, layout.count)
+
+    def cycles_of(self, layout: Layout) -> int:
+        return -(-layout.count // self.stack_of(layout))
+
+    @property
+    def saw_cycles(self) -> int:
+        """How often the saw is loaded, with one piece of stock or a stack of them, and a layout is cut."""
+        return sum(map(self.cycles_of, self.layouts))
+
+    @property
+    def saw_passes(self) -> int:
+        """The cuts, where one through a whole stack counts once."""
+        return sum(self.cycles_of(layout) * len(layout.cuts) for layout in self.layouts)
+
+    @property
     def utilisation(self) -> float:
         """The yield: the parts' share of the stock."""
         raise NotImplementedError
@@ -162,9 +183,13 @@ class Plan:
         return self.instance.warnings
 
     def summary(self) -> str:
-        lines = [self._headline(), self._figures_note(), self._bound_note(), f"found by {self._credit()}"]
-        lines += filter(None, [annealer_share(self.origin.details)])
-        return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
+        notes = [self._headline(), self._figures_note(), self._stack_note(), self._bound_note()]
+        notes += [f"found by {self._credit()}", annealer_share(self.origin.details)]
+        return "\n".join([*filter(None, notes), *(f"warning: {warning}" for warning in self.warnings)])
+
+    def _stack_note(self) -> str:
+        work = f"{counted(self.saw_cycles, 'saw cycle')} in stacks of up to {self.stack:,}"
+        return f"{work}, with {counted(self.saw_passes, 'cut')} in all" if self.stack > 1 else ""
 
     def _headline(self) -> str:
         raise NotImplementedError
@@ -197,9 +222,13 @@ class Plan:
     def __repr__(self) -> str:
         return f"<Plan: {self._headline()}>"
 
-    def save(self, path: str | Path) -> None:
-        """Write the plan in the format that the suffix names."""
-        seam.outputs().save_plan(self, path)
+    def save(self, path: str | Path, *, paper: str | None = None, labels: str | None = None) -> None:
+        """Write the plan in the format that the suffix names.
+
+        For a PDF, `paper` is "a4" or "letter", and `labels` names a sheet of labels, gives one label's size, or is
+        "none".
+        """
+        seam.outputs().save_plan(self, path, paper, labels)
 
     @classmethod
     def load(cls, path: str | Path) -> "Plan":

@@ -64,6 +64,10 @@ class RectanglePlan(Plan):
         top: Decimal | None = self.stock_of(layout).height
         return top or max(placed.y + placed.height for placed in layout.parts) + self.instance.kerf
 
+    def stack_of(self, layout: Layout) -> int:
+        """Lengths of a roll are cut one by one."""
+        return super().stack_of(layout) if self.stock_of(layout).height else 1
+
     def leftovers(self, layout: Layout) -> list[Box]:
         """The pieces that the cuts leave beside the parts, the largest first. The rest of a roll is not one."""
         pieces = self._pieces(layout) - {placed.box for placed in layout.parts} if layout.cuts else ()
@@ -75,13 +79,18 @@ class RectanglePlan(Plan):
         top = y2 if stock.height is None else min(y2, stock.height - stock.trim)
         return (max(x1, stock.trim), min(x2, stock.width - stock.trim)), (max(y1, stock.trim), top)
 
+    @cached_property
+    def _least_offcut(self) -> list[Decimal]:
+        smallest = min(self.instance.parts, key=lambda part: part.width * part.height)
+        return sorted(self.instance.min_offcut or (smallest.width, smallest.height))
+
+    def _keeps(self, box: Box) -> bool:
+        sides = sorted(high - low for low, high in box)
+        return all(side >= least for side, least in zip(sides, self._least_offcut, strict=True))
+
     def offcuts(self, layout: Layout) -> list[Box]:
         """The leftovers worth keeping: either way round at least `min_offcut`, or by default the smallest part."""
-        smallest = min(self.instance.parts, key=lambda part: part.width * part.height)
-        short, long = sorted(self.instance.min_offcut or (smallest.width, smallest.height))
-        boxes = [self.without_trim(layout, piece) for piece in self.leftovers(layout)]
-        sides = [sorted(high - low for low, high in box) for box in boxes]
-        return [box for box, (one, other) in zip(boxes, sides, strict=True) if one >= short and other >= long]
+        return list(filter(self._keeps, (self.without_trim(layout, piece) for piece in self.leftovers(layout))))
 
     @cached_property
     def stock_cost(self) -> Decimal:

@@ -63,6 +63,7 @@ class RectangleInstance(Instance):
     first_cut: Literal["x", "y", "any"] = "y"
     setup_cost: Price = Decimal(0)
     min_offcut: tuple[Size, Size] | None = None
+    stack: Quantity | None = None
     stock: tuple[Stock, ...]
     parts: tuple[Part, ...]
 
