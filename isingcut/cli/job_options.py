@@ -73,13 +73,13 @@ class JobOptions:
             columns = given["columns"] = {}
             for role, title in ((role.strip().lower(), title) for role, _, title in pairs):
                 columns[role] = [*columns.get(role, ()), title] if role in MANY else title
-        if self.job.suffix.lower() in TABLE_SUFFIXES:
-            given.setdefault("name", printable(self.job.stem).strip() or None)
         instance, notes = read_job(self.job, given)
         for note in notes:
             print(f"note: {printable(note)}", file=sys.stderr)
         for warning in instance.warnings:
             print(f"warning: {printable(warning)}", file=sys.stderr)
+        if instance.name is None and self.job.suffix.lower() in TABLE_SUFFIXES:
+            return instance.model_copy(update={"name": printable(self.job.stem).strip() or None})
         return instance
 
     @property

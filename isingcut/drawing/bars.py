@@ -7,8 +7,9 @@ from typing import Any
 
 from isingcut.bars.plan import BarPlan
 from isingcut.drawing.instructions import Offcut
-from isingcut.drawing.painter import GREY, Listing, Painter, Panel, Purchase, money
-from isingcut.drawing.scene import shown
+from isingcut.drawing.painter import GREY, Painter, Panel
+from isingcut.drawing.scene import Listing, shown
+from isingcut.drawing.shopping import Purchase, item_name, money
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
 from isingcut.geometry.steps import Step
 from isingcut.jobs.plan import counted
@@ -82,7 +83,9 @@ class BarPainter(Painter[BarPlan]):
     def purchase(self, stock: Any, layouts: list[Layout]) -> Purchase:
         bars, size = self.plan.used[stock.name], f"{self.length(stock.length)} {self.units}".strip()
         cost = None if stock.cost is None else bars * stock.cost
-        return Purchase(self.item(stock, self.length(stock.length)), size, counted(bars, "bar"), stock.cost, cost)
+        return Purchase(
+            item_name(stock, self.length(stock.length), self.noun), size, counted(bars, "bar"), stock.cost, cost
+        )
 
     def stock_row(self, stock: Any, layouts: list[Layout]) -> dict[str, str]:
         bars, covered = self.plan.used[stock.name], sum(one.count * p.width for one in layouts for p in one.parts)

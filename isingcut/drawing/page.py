@@ -7,8 +7,9 @@ from itertools import repeat
 from typing import Any
 
 from isingcut.drawing.instructions import Instruction
-from isingcut.drawing.painter import Listing, Painter, Panel, painter_of
-from isingcut.drawing.scene import Scene, one_line
+from isingcut.drawing.painter import Painter, Panel, painter_of
+from isingcut.drawing.scene import Listing, Scene, one_line
+from isingcut.drawing.step_list import piece_text, steps_on, strip_marks
 from isingcut.drawing.svg import render_svg
 from isingcut.jobs.plan import Plan
 
@@ -43,8 +44,9 @@ def panel_svg(painter: Painter[Any], panel: Panel) -> str:
     """Each cut's line and number have its number as `data-cut`."""
     scale = _scale(painter, panel)
     shapes = painter.paint(panel, EDGE, EDGE, scale)
-    shapes += painter.strip_marks(panel, EDGE, EDGE, scale) if painter.has_fence else []
-    return render_svg(Scene(*(side * scale + 2 * EDGE for side in panel.size), shapes))
+    shapes += strip_marks(painter, panel, EDGE, EDGE, scale) if painter.has_fence else []
+    width, height = (side * scale + 2 * EDGE for side in panel.size)
+    return render_svg(Scene(width, height, shapes))
 
 
 def _step_attributes(painter: Painter[Any], panel: Panel, one: Instruction, comes_off: str) -> str:
@@ -53,7 +55,7 @@ def _step_attributes(painter: Painter[Any], panel: Panel, one: Instruction, come
     seen = (bottom, top) if painter.is_strip else (max(bottom, step.piece[1][0]), min(top, step.piece[1][1]))
     place = panel.rect((step.piece[0], seen), EDGE, EDGE, _scale(painter, panel))
     corner, up, across = f"M{place.x:.1f} {place.y + place.height:.1f}", f"v-{place.height:.1f}", f"h{place.width:.1f}"
-    sentence = f"Pick up {painter.piece_text(step)}. " if step.picks_up else ""
+    sentence = f"Pick up {piece_text(painter, step)}. " if step.picks_up else ""
     sentence += f"Fence {painter.length(step.fence)} from the" if step.fence > 0 else "Trim the"
     sentence += f" {one.edge} edge. Comes off: {comes_off}."
     fence = corner + (up if one.edge == "left" else across) if step.fence > 0 else ""
@@ -64,7 +66,7 @@ def _cuts_table(painter: Painter[Any], panel: Panel) -> str:
     lines = painter.lines_on(panel)
     if not painter.has_fence:
         return _table(lines, "cuts")
-    steps = painter.steps_on(panel)
+    steps = steps_on(painter, panel)
     rows = [(*step, *line[1:]) for step, line in zip(steps.rows, lines.rows, strict=True)]
     own = zip(painter.instructions_in(panel), steps.rows, strict=True)
     attributes = [_step_attributes(painter, panel, one, row[-1]) for one, row in own]

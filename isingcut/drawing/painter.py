@@ -4,19 +4,20 @@ import colorsys
 import math
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, cached_property, partial
 from importlib import import_module
-from typing import Any, Generic, NamedTuple, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 from isingcut.drawing.direction import in_order
 from isingcut.drawing.instructions import Instruction, Offcut, instructions_for, piece_title
 from isingcut.drawing.labels import Badges, label
-from isingcut.drawing.scene import INK, MUTED, WASTE, Line, Patch, Rect, Shape, Text, printable, shown
+from isingcut.drawing.scene import INK, MUTED, WASTE, Line, Listing, Patch, Rect, Shape, printable, shown
+from isingcut.drawing.shopping import Purchase, shopping_lists
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
-from isingcut.geometry.lengths import plain, spoken
+from isingcut.geometry.lengths import spoken
 from isingcut.geometry.steps import Step, steps_for
 from isingcut.jobs.plan import Plan, counted
 
@@ -28,24 +29,7 @@ PAINTERS = {
     "logs": "logs.LogPainter",
 }
 MOST_NUMBERED, SMALLEST_LABELLED = 400, 4.0  # cuts in a panel; points
-STRIP_MARK, NO_FENCE, GREY = 8.0, "–", "Grey is left over."
-
-
-class Listing(NamedTuple):
-    title: str
-    headings: tuple[str, ...]
-    rows: Sequence[tuple[str, ...]]
-    ruled_by: int | None = None  # a row that has something in this column starts a group
-
-
-class Purchase(NamedTuple):
-    """A line of what to buy. `price` is of one sheet, bar or unit of length."""
-
-    item: str
-    size: str
-    amount: str
-    price: Decimal | None
-    cost: Decimal | None
+GREY = "Grey is left over."
 
 
 @dataclass(frozen=True)
@@ -69,12 +53,6 @@ class Panel:
         (x1, x2), (y1, y2) = box
         x, y = left + float(x1 - self.frame[0][0]) * scale, top + float(self.frame[1][1] - y2) * scale
         return Rect(x, y, float(x2 - x1) * scale, float(y2 - y1) * scale)
-
-
-def money(amount: Decimal | None) -> str:
-    if amount is None:
-        return ""
-    return f"{amount:,.2f}" if len(plain(amount).partition(".")[2]) <= 2 else plain(amount)
 
 
 @cache
@@ -259,21 +237,6 @@ class Painter(ABC, Generic[P]):
     def numbered(self, lines: list[Line]) -> list[Line]:
         return lines[:MOST_NUMBERED]
 
-    def strip_marks(self, panel: Panel, left: float, top: float, scale: float) -> list[Shape]:
-        """The letter of each strip, just outside the stock, at the strip's end."""
-        marks, (bottom, _) = list[Shape](), panel.frame[1]
-        for one in self.instructions_in(panel):
-            for off in one.comes_off:
-                if off.kind == "piece" and not one.step.name and off.box[1][0] >= bottom:
-                    place, is_level = panel.rect(off.box, left, top, scale), one.step.cut.axis == "y"
-                    if is_level and place.height >= STRIP_MARK:
-                        marks.append(Text(left - 3, place.y + place.height / 2, off.name, STRIP_MARK, "end", bold=True))
-                    elif not is_level and place.width >= STRIP_MARK * len(off.name):
-                        marks.append(
-                            Text(place.x + place.width / 2, top - 7, off.name, STRIP_MARK, "middle", bold=True)
-                        )
-        return marks
-
     @cached_property
     def _layouts_by_stock(self) -> list[tuple[Any, list[Layout]]]:
         groups = defaultdict[str, list[Layout]](list)
@@ -286,24 +249,8 @@ class Painter(ABC, Generic[P]):
         found = ((stock, self.purchase(stock, layouts)) for stock, layouts in self._layouts_by_stock)
         return [purchase for stock, purchase in found if purchase and stock.remnant == in_store]
 
-    def item(self, stock: Any, size: str) -> str:
-        """The stock's name and material, without what the other or the size says already."""
-        name, material = stock.name.removesuffix(size.replace(" × ", "x")).strip(), stock.material or ""
-        names = [name] if material in name else [material] if name in material else [material, name]
-        return ", ".join(map(shown, filter(None, names))) or self.noun
-
     def shopping(self) -> list[Listing]:
-        """What to buy, with its cost if there are prices, and what to fetch."""
-        new, stored = self.purchases(), self.purchases(in_store=True)
-        rows = [(one.item, one.size, one.amount, money(one.price), money(one.cost)) for one in new]
-        if costs := [one.cost for one in new if one.cost is not None]:
-            total = "Total" if len(costs) == len(new) else "Total of what has a price"
-            rows.append((total, "", "", "", money(sum(costs, Decimal(0)))))
-        headings = ("Item", "Size", "Amount", "Price", "Cost")[: 5 if costs else 3]
-        buy = Listing("What to buy", headings, [row[: len(headings)] for row in rows])
-        if stored and not new:
-            buy = Listing(buy.title, (), [("Nothing",)])
-        return [buy, Listing("From the store", headings[:3], [(one.item, one.size, one.amount) for one in stored])]
+        return shopping_lists(self.purchases(), self.purchases(in_store=True))
 
     def summary(self) -> list[Listing]:
         plan, job = self.plan, self.plan.instance
@@ -343,32 +290,6 @@ class Painter(ABC, Generic[P]):
 
     def piece_name(self, step: Step) -> str:
         return piece_title(step.name) or ("sheet" if step.piece[1][1].is_finite() else "roll")
-
-    def piece_text(self, step: Step) -> str:
-        return self.piece_name(step) + (f", {self.box_size(step.piece)}" if step.piece[1][1].is_finite() else "")
-
-    def outcomes(self, one: Instruction, part_text: Callable[[str], str]) -> list[str]:
-        """What comes off, in words."""
-        lost = one.step.fence + self.plan.instance.kerf
-        shaved = [f"trim {self.length(lost)}"] if one.step.fence <= 0 else []
-        words = {"part": part_text, "piece": piece_title}
-        return shaved + [words.get(off.kind, str)(off.name) for off in one.comes_off] or ["dust"]
-
-    def _numbered_name(self, name: str) -> str:
-        return f"#{self.parts[name][0]} {shown(name)}"
-
-    def steps_on(self, panel: Panel, narrow: bool = False) -> Listing:
-        """A narrow listing gives each thing that comes off a row of its own."""
-        rows = list[tuple[str, ...]]()
-        for one in self.instructions_in(panel):
-            step, outcomes = one.step, self.outcomes(one, self._numbered_name)
-            piece = self.piece_text(step) if step.picks_up or not rows else ""
-            first, *more = outcomes if narrow else [", ".join(outcomes)]
-            rows.append(
-                (str(one.number), piece, one.edge, self.length(step.fence) if step.fence > 0 else NO_FENCE, first)
-            )
-            rows += [("", "", "", "", f"and {text}") for text in more]
-        return Listing("Cuts, in order", ("No.", "Pick up", "Edge", "Fence", "Comes off"), rows, ruled_by=1)
 
     def lines_on(self, panel: Panel) -> Listing:
         """The cuts in the stock's own coordinates."""

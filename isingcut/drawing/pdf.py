@@ -40,7 +40,7 @@ def _qr_path(text: str) -> tuple[int, str]:
     """The dots along a side, and the path round the dark ones."""
     level = "M" if len(text.encode()) <= MOST_BYTES_WELL_GUARDED else "L"
     code = zxingcpp.create_barcode(text, zxingcpp.BarcodeFormat.QRCode, ec_level=level)
-    image = code.to_image(scale=1, add_quiet_zones=False)
+    image: Any = code.to_image(scale=1, add_quiet_zones=False)
     side, dots = image.shape[0], bytes(image)
     runs = ((row, run) for row in range(side) for run in re.finditer(b"\0+", dots[row * side : (row + 1) * side]))
     return side, " ".join(f"{run.start()} {row} {len(run[0])} 1 re" for row, run in runs)
@@ -52,7 +52,8 @@ class _Document:
     def __init__(self, title: str) -> None:
         self._file, self._outline_fonts = io.BytesIO(), OutlineFonts()
         self._shaped: dict[tuple[str, bool], list[Cluster]] = {}
-        self._canvas: Any = Canvas(self._file, invariant=True, pageCompression=True, initialFontName=_font_name(False))
+        font: Any = _font_name(False)  # the stubs take this name for a number
+        self._canvas: Any = Canvas(self._file, invariant=True, pageCompression=True, initialFontName=font)
         self._canvas.setTitle(printable(title))
         self._canvas.setCreator("isingcut")
         self._canvas.setAuthor("")

@@ -8,8 +8,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from isingcut.drawing.instructions import Offcut
-from isingcut.drawing.painter import GREY, Listing, Painter, Panel, Purchase, money
-from isingcut.drawing.scene import shown
+from isingcut.drawing.painter import GREY, Painter, Panel
+from isingcut.drawing.scene import Listing, shown
+from isingcut.drawing.shopping import Purchase, item_name, money
 from isingcut.geometry.layout import Box, Layout, Placement
 from isingcut.jobs.plan import counted
 from isingcut.jobs.rectangle_plan import RectanglePlan, outline
@@ -116,7 +117,9 @@ class RectanglePainter(Painter[P]):
             taken = sum((layout.count * self.plan.height_of(layout) for layout in layouts), Decimal(0))
             measure, amount = " ".join(filter(None, (size, self.units, "wide"))), f"{self.long(taken)} long"
         cost = None if stock.cost is None else taken * stock.cost
-        return Purchase(self.item(stock, size), measure, amount, stock.cost, cost)
+        return Purchase(
+            item_name(stock, size, self.noun if stock.height else "Roll"), measure, amount, stock.cost, cost
+        )
 
     def figures(self) -> list[tuple[str, str]]:
         job = self.plan.instance

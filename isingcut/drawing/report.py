@@ -5,12 +5,28 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
-from isingcut.drawing.painter import NO_FENCE, Listing, Painter, Panel
+from isingcut.drawing.painter import Painter, Panel
 from isingcut.drawing.paper import Paper
-from isingcut.drawing.scene import CUT, INK, MUTED, RULE, Line, Patch, Rect, Scene, Text, shortened, text_width, wrapped
+from isingcut.drawing.scene import (
+    CUT,
+    INK,
+    MUTED,
+    RULE,
+    Line,
+    Listing,
+    Patch,
+    Rect,
+    Scene,
+    Text,
+    shortened,
+    text_width,
+    wrapped,
+)
+from isingcut.drawing.step_list import NO_FENCE, steps_on, strip_marks
 
 GUTTER, CELL_GAP = 18.0, 7.0
-MOST_LISTED_CUTS = 12_000
+MOST_LISTED_CUTS, MOST_ROWS_BESIDE = 12_000, 60
+DRAWING_SHARES, WIDEST_SHARE = (0.72, 0.62, 0.54), 0.64  # of a page
 WARNING_FILL, WARNING_SIZE, WARNING_LEADING, WARNING_PADDING = "#fff3cd", 10.0, 15.0, 9.0
 
 
@@ -84,28 +100,33 @@ def _summary_pages(paper: Paper, painter: Painter[Any], warnings: Sequence[str])
     yield from _flow(paper, page, area, [*painter.shopping(), *painter.summary()], 10, painter.title, area.width)
 
 
-def _layout_pages(paper: Paper, painter: Painter[Any], panel: Panel, most_cuts: int) -> Iterator[Scene]:
-    title = f"Layout {painter.caption(panel)}"
-    page, room = _page(paper, title, painter.legend), paper.body
+def _placed(panel: Panel, room: Rect, share: float) -> tuple[float, Rect]:
+    """The drawing's scale, and what it leaves: the tables go below a wide sheet and beside a tall one."""
     width, height = panel.size
-    # The tables go below a wide sheet and beside a tall one. A crowded sheet takes the page, and they follow it.
-    crowded = len(panel.parts) > 24
-    below = min(room.width / width, room.height * (1 if crowded else 0.72) / height)
-    beside = min(room.width * 0.68 / width, room.height / height)
-    scale = max(below, beside)
-    page.shapes += painter.paint(panel, room.x, room.y, scale)
+    below = min(room.width / width, room.height * share / height)
+    beside = min(room.width * min(share, WIDEST_SHARE) / width, room.height / height)
     if beside >= below:
-        rest = Rect(room.x + width * scale + GUTTER, room.y, room.width - width * scale - GUTTER, room.height)
-    else:
-        rest = Rect(room.x, room.y + height * scale + 12, room.width, room.height - height * scale - 12)
-    cuts = painter.steps_on(panel, narrow=True) if painter.has_fence else painter.lines_on(panel)
-    if painter.has_fence:
-        page.shapes += painter.strip_marks(panel, room.x, room.y, scale)
+        return beside, replace(room, x=room.x + width * beside + GUTTER, width=room.width - width * beside - GUTTER)
+    return below, replace(room, y=room.y + height * below + 12, height=room.height - height * below - 12)
+
+
+def _layout_pages(paper: Paper, painter: Painter[Any], panel: Panel, most_cuts: int) -> list[Scene]:
+    title, room = f"Layout {painter.caption(panel)}", paper.body
+    cuts = steps_on(painter, panel, narrow=True) if painter.has_fence else painter.lines_on(panel)
     if len(panel.cuts) > most_cuts:
         end = [index for index, row in enumerate(cuts.rows) if row[0]][most_cuts]
         cuts = cuts._replace(title=f"The first {most_cuts} cuts; cuts.csv has all", rows=cuts.rows[:end])
     listings = [painter.parts_on(panel), painter.offcuts_on(panel), cuts]
-    return _flow(paper, page, rest, listings, 7, title, widest=min(380, max(230, rest.width)))
+    # The drawing shrinks a little to keep its steps on its page. Failing that, it takes the page and they follow it.
+    for share in (*DRAWING_SHARES, 1) if len(cuts.rows) <= MOST_ROWS_BESIDE else (1,):
+        scale, rest = _placed(panel, room, share)
+        first = _page(paper, title, painter.legend)
+        pages = list(_flow(paper, first, rest, listings, 7, title, widest=min(380, max(260, rest.width))))
+        if len(pages) == 1:
+            break
+    first.shapes += painter.paint(panel, room.x, room.y, scale)
+    first.shapes += strip_marks(painter, panel, room.x, room.y, scale) if painter.has_fence else []
+    return pages
 
 
 def _settings(steps: Listing) -> list[str]:
@@ -125,7 +146,7 @@ def _strip_pages(paper: Paper, painter: Painter[Any]) -> Iterator[Scene]:
     for panel, scale in zip(painter.panels, painter.scales(room), strict=True):
         listed = {
             "Parts": [f"{row[3]} × {row[1]} ({row[2]})" for row in painter.parts_on(panel).rows],
-            "Fence": _settings(painter.steps_on(panel)),
+            "Fence": _settings(steps_on(painter, panel)),
             "Cuts at": [row[1] for row in painter.lines_on(panel).rows],
             "Keep": [f"{size} ({name})" for name, size in painter.offcuts_on(panel).rows],
         }

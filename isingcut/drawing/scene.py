@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from isingcut.drawing.direction import END_ISOLATE, ISOLATE, balanced, isolated
 
@@ -89,6 +90,13 @@ class Scene:
     height: float
     shapes: list[Shape] = field(default_factory=list)
     codes: list[Code] = field(default_factory=list)  # on labels, which only a PDF has
+
+
+class Listing(NamedTuple):
+    title: str
+    headings: tuple[str, ...]
+    rows: Sequence[tuple[str, ...]]
+    ruled_by: int | None = None  # a row that has something in this column starts a group
 
 
 def one_line(text: str) -> str:

@@ -11,6 +11,7 @@ from isingcut.bars.plan import BarPlan
 from isingcut.drawing.cells import guarded
 from isingcut.drawing.instructions import Instruction
 from isingcut.drawing.painter import Painter, painter_of
+from isingcut.drawing.step_list import outcomes
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain, spoken
 from isingcut.jobs.plan import Plan
@@ -77,7 +78,7 @@ def _step_cells(painter: Painter[Any], layout: Layout, one: Instruction) -> dict
         "Piece width*": y2 - y1 if y2.is_finite() else "",
         "Edge": one.edge,
         "Fence*": step.fence if step.fence > 0 else "",
-        "Comes off": " | ".join(painter.outcomes(one, str)),
+        "Comes off": " | ".join(outcomes(painter, one, str)),
         "Stack": painter.plan.stack_of(layout),
         "Cycles": painter.plan.cycles_of(layout),
     }

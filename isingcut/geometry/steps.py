@@ -28,6 +28,11 @@ class Step:
     fence: Decimal  # from its left or bottom edge to the blade; not positive if the blade itself takes that edge off
     comes_off: tuple[tuple[Box, str | None], ...]  # each with its name, or None if it gets no more cuts
 
+    @property
+    def holds_near_side(self) -> bool:
+        """Whether what stays in hand lies between fence and blade. Usually that is what comes off."""
+        return self.fence > 0 and all(box[self.cut.axis == "y"][0] >= self.cut.at for box, _ in self.comes_off)
+
 
 class _Pass(NamedTuple):
     """One of a piece's parallel cuts, with what it takes off the piece."""
@@ -108,7 +113,8 @@ def steps_for(whole: Box, cuts: Sequence[Cut], kerf: Decimal, parts: Collection[
         own = turns[piece] = _turns(piece, first_cuts, kerf)
         unfinished = [one for turn in own for one in turn.unfinished]
         gives_parts = any(one in parts for turn in own for each in turn.passes for one in each.slices)
-        if len(unfinished) == 1 and unfinished[0] in own[-1].passes[-1].slices and not gives_parts:
+        stays_in_hand = len(unfinished) == 1 and unfinished[0] in own[-1].passes[-1].slices and piece[1][1].is_finite()
+        if stays_in_hand and not gives_parts:
             names[unfinished[0]] = names[piece]
         else:
             names |= {one: _name(names[piece], number) for number, one in enumerate(unfinished)}

@@ -57,7 +57,7 @@ def test_pdf_has_a_summary_each_layout_and_labels(plan, saved):
     summary, layout, labels = (page.extract_text() for page in pypdf.PdfReader(saved("plan.pdf")).pages)
     assert all(word in summary for word in ("$job^$", "Yield", "Cut length", "Cost", "Gap", "<i>ply</i>"))
     assert all(name in layout and name in labels for name in NAMES[:5])
-    assert all(word in layout for word in ("23 1/2 × 10", "Offcuts to keep", "Cuts, in order"))
+    assert all(word in layout for word in ("23 1/2 × 10", "Offcuts to keep", "Cuts, in order", "Fence"))
 
 
 def test_dxf_passes_the_audit_with_everything_on_its_layer(plan, saved):
@@ -111,6 +111,15 @@ def test_the_page_steps_through_the_cuts_in_a_browser(plan, saved, served):
         assert page.locator("svg line:not(.later)").count() == 2
         assert page.locator("svg line.later").first.evaluate("line => getComputedStyle(line).display") == "none"
         assert page.inner_text("output").startswith("Cut 2 (2 of")
+        second = list(csv.DictReader(io.StringIO(saved("cuts.csv").read_text("utf-8-sig"))))[1]
+        assert f"Fence {second['Fence (in)'][:-1]} from the {second['Edge']} edge" in page.inner_text("output")
+        piece, fence, cut = (
+            page.locator(f"svg {shape}").evaluate(
+                "shape => { const box = shape.getBBox(); return [box.width, box.height] }"
+            )
+            for shape in (".piece", ".fence", "line.current")
+        )
+        assert fence == pytest.approx(cut, abs=0.2) and max(cut) in [pytest.approx(side, abs=0.2) for side in piece]
         assert all(name in page.inner_text("body") for name in NAMES)
         assert page.locator("b, i").count() == 0 and len(events) == 1  # the page itself
 

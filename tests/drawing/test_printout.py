@@ -1,4 +1,4 @@
-"""The report's warnings, its paper and its labels, and users' text in CSV."""
+"""The report's warnings, what it says to buy, and users' text in CSV."""
 
 import csv
 import io
@@ -12,14 +12,9 @@ from hypothesis import strategies as st
 import isingcut
 from isingcut.drawing.cells import guarded, unguarded
 from isingcut.drawing.charts import Chart, save_charts
-from isingcut.drawing.painter import painter_of
-from isingcut.drawing.paper import MM, LabelSheet, Paper
-from isingcut.drawing.pdf import render_pdf
-from isingcut.drawing.report import report_pages
-from isingcut.drawing.scene import Patch, Text, text_width
 from isingcut.formats.inputs import read_job
 from isingcut.formats.outputs import plan_pdf
-from tests.support import job
+from tests.support import bar_job, job
 
 
 @pytest.fixture(scope="module")
@@ -37,36 +32,47 @@ def test_warnings_come_first_and_whole(plan, count, monkeypatch, tmp_path):
     monkeypatch.setattr(type(plan), "warnings", sentences, raising=False)
     plan.save(tmp_path / "plan.html")
     texts = [" ".join(page.extract_text().split()) for page in pages_of(plan_pdf(plan))]
-    printed = " ".join(texts).replace("Cutting plan (continued) ", "").partition("Summary")[0]
+    printed = " ".join(texts).replace("Cutting plan (continued) ", "").partition("What to buy")[0]
     page = (tmp_path / "plan.html").read_text().partition("<table")[0]
     assert ("Warning" in texts[0]) == ("Warning" in page) == bool(count)
     assert all(one in printed and one.replace("<", "&lt;").replace(">", "&gt;") in page for one in sentences)
 
 
+def first_page(plan, tmp_path):
+    """What the PDF has before its summary, which the HTML page must say too."""
+    plan.save(tmp_path / "plan.html")
+    printed = " ".join(pages_of(plan_pdf(plan))[0].extract_text().partition("Summary")[0].split())
+    page = (tmp_path / "plan.html").read_text().partition("<body>")[2].partition("Summary")[0]
+    assert " ".join(re.sub("<.*?>", " ", page).split()) == printed
+    return printed.removeprefix("Cutting plan What to buy ")
+
+
 @pytest.mark.parametrize(
-    ("sheet", "pages"),
+    ("prices", "expected"),
     [
-        (LabelSheet((612, 792), (189, 72), columns=3, rows=10, gaps=(9, 0)), 1),
-        (LabelSheet((62 * MM, 29 * MM), (62 * MM, 29 * MM)), 7),
+        ((None, None), "Item Size Amount oak 100 × 50 mm 3 sheets ply, thin 100 × 50 mm 1 sheet"),
+        ((40.5, 9), "3 sheets 40.50 121.50 ply, thin 100 × 50 mm 1 sheet 9.00 9.00 Total 130.50"),
+        ((40.5, None), "1 sheet Total of what has a price 121.50"),
     ],
 )
-def test_other_paper_and_labels_hold_everything(plan, sheet, pages):
-    scenes = list(report_pages(painter_of(plan), Paper(792, 612), sheet))
-    sizes = [tuple(page.mediabox)[2:] for page in pages_of(render_pdf(scenes, ""))]
-    assert sizes == [(792, 612)] * 2 + [pytest.approx(sheet.page)] * pages
-    for scene in scenes[2:]:
-        for shape in scene.shapes:
-            if isinstance(shape, Patch):
-                label = shape.rect
-                assert label.x >= 0 and label.x + label.width <= scene.width + 1e-9
-            elif isinstance(shape, Text):
-                assert text_width(shape.text, shape.size) < label.width
-                assert label.y + shape.size / 2 < shape.y < label.y + label.height - shape.size / 2
+def test_the_first_page_says_what_to_buy(prices, expected, tmp_path):
+    size = {"width": 100, "height": 50}
+    stock = [
+        size | {"name": "oak", "material": "oak", "cost": prices[0]},
+        size | {"name": "thin", "material": "ply", "cost": prices[1]},
+        size | {"name": "old", "material": "ash", "cost": 5, "remnant": True, "count": 4},
+    ]
+    parts = [size | {"material": name, "quantity": n} for name, n in (("oak", 3), ("ply", 1), ("ash", 2))]
+    plan = isingcut.solve(isingcut.Instance(units="mm", stock=stock, parts=parts), method="ffdh")
+    to_buy, _, stored = first_page(plan, tmp_path).partition(" From the store ")
+    assert to_buy.endswith(expected) and stored == "Item Size Amount ash, old 100 × 50 mm 2 sheets"
 
 
-def test_a_sheet_of_labels_has_its_makers_margins():
-    first, second, *_ = LabelSheet((612, 792), (189, 72), columns=3, rows=10, gaps=(9, 0)).places()
-    assert (first.x, first.y, second.x) == (13.5, 36, 211.5)  # 3/16 in, 1/2 in, and a pitch of 2 3/4 in
+def test_a_roll_is_bought_by_length_and_bars_by_the_piece(tmp_path):
+    roll = isingcut.solve(job([(900, 1001, 3)], 1000, stock={"cost": 0.002}, units="mm"), method="ffdh")
+    assert first_page(roll, tmp_path).endswith("s 1000 mm wide 3.01 m long 0.002 6.006 Total 6.006")
+    bars = isingcut.solve(bar_job([(6, 3)], [{"length": 10, "cost": 2}]), method="ffd")
+    assert first_page(bars, tmp_path).endswith("stock 1 10 3 bars 2.00 6.00 Total 6.00")
 
 
 def test_the_same_plan_gives_the_same_pdf(plan):
