@@ -99,5 +99,5 @@ class BarPainter(Painter[BarPlan]):
 
     @property
     def legend(self) -> str:
-        units = f"Lengths in {self.units}. " if self.units else ""
-        return f'{units}The fence counts from the left end of the rest, and "at" from that of the bar. {GREY}'
+        fence = 'The fence is measured from the left end of the rest, and "at" from that of the whole bar.'
+        return f"{self.units_note}{fence} {GREY}"

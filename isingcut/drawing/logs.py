@@ -74,7 +74,5 @@ class LogPainter(Painter[LogPlan]):
 
     @property
     def legend(self) -> str:
-        units = f"Sizes in {self.units}. " if self.units else ""
-        return (
-            f"{units}x runs right and y up from the log's centre. The heavy cuts part it into blocks, and come first."
-        )
+        axes = "x runs right and y up from the log's centre."
+        return f"{self.units_note}{axes} The heavy cuts part it into blocks, and come first."

@@ -147,6 +147,10 @@ class Painter(ABC, Generic[P]):
     @abstractmethod
     def legend(self) -> str: ...
 
+    @property
+    def units_note(self) -> str:
+        return f"Sizes in {'inches' if self.units == 'in' else self.units}. " if self.units else ""
+
     def length(self, length: Decimal) -> str:
         if length not in self._lengths:
             self._lengths[length] = spoken(length, self.units)

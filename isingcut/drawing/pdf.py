@@ -1,13 +1,13 @@
 """Scenes as the pages of a PDF, in which text stays text."""
 
 import io
-import re
 import threading
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from itertools import groupby
 from typing import Any
 
+import numpy as np
 import zxingcpp
 from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
 from reportlab.pdfbase.ttfonts import TTFont
@@ -40,10 +40,10 @@ def _qr_path(text: str) -> tuple[int, str]:
     """The dots along a side, and the path round the dark ones."""
     level = "M" if len(text.encode()) <= MOST_BYTES_WELL_GUARDED else "L"
     code = zxingcpp.create_barcode(text, zxingcpp.BarcodeFormat.QRCode, ec_level=level)
-    image: Any = code.to_image(scale=1, add_quiet_zones=False)
-    side, dots = image.shape[0], bytes(image)
-    runs = ((row, run) for row in range(side) for run in re.finditer(b"\0+", dots[row * side : (row + 1) * side]))
-    return side, " ".join(f"{run.start()} {row} {len(run[0])} 1 re" for row, run in runs)
+    dark = np.asarray(code.to_image(scale=1, add_quiet_zones=False)) == 0
+    rows, edges = np.nonzero(np.diff(dark, prepend=False, append=False))
+    runs = np.column_stack([edges[::2], rows[::2], edges[1::2] - edges[::2]])
+    return len(dark), "%d %d %d 1 re " * len(runs) % tuple(runs.ravel().tolist())
 
 
 class _Document:

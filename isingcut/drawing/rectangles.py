@@ -143,9 +143,8 @@ class RectanglePainter(Painter[P]):
 
     @property
     def legend(self) -> str:
-        units = f"Sizes in {self.units}. " if self.units else ""
         fence = "The fence is measured from the named edge of the piece, as drawn, to the blade."
-        return f"{units}{fence} {GRAIN} keeps its grain. {TURNED} is turned. {GREY}"
+        return f"{self.units_note}{fence} {GRAIN} keeps its grain. {TURNED} is turned. {GREY}"
 
 
 class SheetPainter(RectanglePainter["SheetPlan"]):

@@ -64,17 +64,19 @@ def _flow(
                 page, area = _page(paper, f"{title} (continued)"), paper.body
                 x, y, column_width = area.x, area.y, 0.0
                 continue
+            if listing.ruled_by is not None and 1 < fitting < len(rows) and not rows[fitting][0]:
+                fitting -= 1  # a row that continues another stays with it
             page.shapes.append(Text(x, y + leading / 2, listing.title, size + 0.5, bold=True))
             rules = []
             for row in [*([listing.headings] if listing.headings else []), *rows[:fitting]]:
                 y, left = y + leading, x
                 if listing.ruled_by is not None and row[listing.ruled_by] and row is not listing.headings:
                     rules.append(Line(x, y, x + width - CELL_GAP, y, RULE, 0.5))
+                colour = MUTED if row is listing.headings else INK
                 for cell, room in zip(row, widths, strict=True):
-                    colour = MUTED if row is listing.headings else INK
-                    page.shapes.append(
-                        Text(left, y + leading / 2, shortened(cell, size, room - CELL_GAP + 0.1), size, colour=colour)
-                    )
+                    if cell:
+                        text = shortened(cell, size, room - CELL_GAP + 0.1)
+                        page.shapes.append(Text(left, y + leading / 2, text, size, colour=colour))
                     left += room
             page.shapes += rules
             rows, y, column_width = rows[fitting:], y + 1.8 * leading, max(column_width, width)
@@ -121,7 +123,7 @@ def _layout_pages(paper: Paper, painter: Painter[Any], panel: Panel, most_cuts: 
     for share in (*DRAWING_SHARES, 1) if len(cuts.rows) <= MOST_ROWS_BESIDE else (1,):
         scale, rest = _placed(panel, room, share)
         first = _page(paper, title, painter.legend)
-        pages = list(_flow(paper, first, rest, listings, 7, title, widest=min(380, max(260, rest.width))))
+        pages = list(_flow(paper, first, rest, listings, 7, title, widest=min(380, max(300, rest.width))))
         if len(pages) == 1:
             break
     first.shapes += painter.paint(panel, room.x, room.y, scale)

@@ -23,7 +23,7 @@ def outcomes(painter: Painter[Any], one: Instruction, part_text: Callable[[str],
     if step.fence <= 0:
         return [f"trim {painter.length(step.fence + painter.plan.instance.kerf)}", *words]
     if step.holds_near_side:
-        return [f"far side: {words[0]}" if words else "dust"]
+        return [f"{words[0]} (far side)" if words else "dust"]
     return words
 
 

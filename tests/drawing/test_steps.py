@@ -49,8 +49,8 @@ def follow(rows, name, size, kerf):
         near, far = list(piece), list(piece)
         near[2 + axis], far[axis], far[2 + axis] = fence, piece[axis] + fence + kerf, piece[2 + axis] - fence - kerf
         halves = [half for half in (near, far) if half[2 + axis] > 0]
-        if words[:1] == ["dust"] or "far side: " in row["Comes off"]:
-            table[name], words = halves.pop(0), [word.removeprefix("far side: ") for word in words]
+        if words[:1] == ["dust"] or " (far side)" in row["Comes off"]:
+            table[name], words = halves.pop(0), [word.removesuffix(" (far side)") for word in words]
         elif len(words) < len(halves):
             table[name] = halves.pop()
         for word, half in zip([w for w in words if w != "dust"], halves, strict=True):
