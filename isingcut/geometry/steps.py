@@ -77,12 +77,14 @@ def _passes(piece: Box, first_cuts: Mapping[Box, Cut], kerf: Decimal) -> list[_P
 
 def _chained(fences: Mapping[Box, tuple[Decimal, Decimal]], fence: Decimal) -> Iterator[Box]:
     """Given each piece's first and last fence setting, an order in which one starts as the one before it ends."""
-    starting, ending = defaultdict[Decimal, deque[Box]](deque), Counter(last for _, last in fences.values())
+    starting = defaultdict[Decimal, deque[Box]](deque)
     for piece, (first, _) in sorted(fences.items(), key=lambda entry: entry[1][0] != entry[1][1]):
         starting[first].append(piece)  # those that leave the fence where it was go first
-    # After a break, a setting that no other piece leads to is the one to start from.
+    # After a break, start with the nearest piece, unless another one may still lead the fence to its setting.
+    moves = [pair for pair in fences.values() if pair[0] != pair[1]]
+    leaving, arriving = (Counter(pair[end] for pair in moves) for end in (0, 1))
     firsts = dict.fromkeys(first for first, _ in fences.values())
-    openings = deque(sorted(firsts, key=lambda first: len(starting[first]) <= ending[first]))
+    openings = deque(sorted(firsts, key=lambda first: arriving[first] >= max(1, leaving[first])))
     for _ in fences:
         while not starting[fence]:
             fence = openings[0] if starting[openings[0]] else openings.popleft()

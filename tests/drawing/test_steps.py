@@ -154,6 +154,11 @@ def test_equal_fence_settings_stay_together():
     assert [fence for fence, _ in groupby(fences)] == ["10", "40", "30", "20"]
 
 
+def test_strips_come_in_order_where_that_moves_the_fence_no_more():
+    rows = rows_of(cuts_csv(strips((30, 30), (40, 20), (50,))))
+    assert [row["Piece"] for row in rows if row["Pick up"] == "yes"] == ["sheet", "strip A", "strip B", "strip C"]
+
+
 def test_a_roll_is_not_cut_into_strips_long_before_they_are_needed():
     plan = isingcut.solve(job([(6, 5, 2), (6, 3)], 10), method="nfdh")
     pieces = [row["Piece"] for row in rows_of(cuts_csv(plan))]
