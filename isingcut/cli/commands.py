@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import isingcut
-from isingcut import cli, interrupts
+from isingcut import cli
 from isingcut.cli.job_options import JobOptions, refuse_overwriting, takes_job
 from isingcut.cli.keeping import write_outputs
 from isingcut.cli.shared import BACKENDS, Outputs, Seed, app, backend_parameters, check_outputs
+from isingcut.runtime import interrupts
 from isingcut.runtime.errors import BackendError, InputError
 
 if TYPE_CHECKING:

@@ -81,7 +81,7 @@ class Painter(ABC, Generic[P]):
     @property
     def warnings(self) -> list[str]:
         """What the reader must know before cutting. Every output that shows them takes them from here."""
-        sentences = getattr(self.plan, "warnings", ())
+        sentences = self.plan.warnings
         return [in_order(printable(sentence)) for sentence in sentences]
 
     def users_texts(self) -> list[str]:

@@ -9,7 +9,8 @@ import pytest
 from dwave.samplers import SimulatedAnnealingSampler
 
 import isingcut
-from isingcut import backends, progress
+from isingcut import backends
+from isingcut.runtime import progress
 from tests.support import drawn_job, fixed, job
 
 BACKENDS = ["replica", "replica-cqm", "neal", "tabu", "qbsolv", SimulatedAnnealingSampler()]

@@ -1,6 +1,6 @@
 """The status line of a long run."""
 
-from isingcut import progress, running
+from isingcut.runtime import progress, running
 from tests.support import example_of, fixed
 
 
