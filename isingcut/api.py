@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 def _kind_of(instance: object) -> Kind:
     if not isinstance(instance, Instance):
         raise InputError(f"an Instance is needed, not {type(instance).__name__}: isingcut.load reads one from a file")
+    instance._refuse_rules("this version")
     return kind_named(instance.kind)
 
 

@@ -2,12 +2,14 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import StrictBool
 
 from isingcut.jobs.fields import Count, Margin, Price, Quantity, Record, Size, Text
 from isingcut.jobs.instance import Instance
+from isingcut.jobs.rules import OR_NULL
+from isingcut.runtime.errors import InputError
 
 
 class Part(Record):
@@ -19,9 +21,17 @@ class Part(Record):
     material: Text | None = None
     number: Text | None = None
     comment: Text | None = None
+    oversize: Margin | None = None
 
     def __str__(self) -> str:
         return f"{self.length} long"
+
+
+class Defect(Record):
+    """A stretch of a bar that no part may overlap. A cut may."""
+
+    x: Margin
+    length: Size
 
 
 class Stock(Record):
@@ -35,6 +45,7 @@ class Stock(Record):
     material: Text | None = None
     remnant: StrictBool = False
     number: Text | None = None
+    defects: Annotated[tuple[Defect, ...], OR_NULL] = ()
 
     @property
     def price(self) -> Fraction:
@@ -54,8 +65,21 @@ class BarInstance(Instance):
     cut_cost: Price = Decimal(0)
     setup_cost: Price = Decimal(0)
     stack: Quantity | None = None
+    oversize: Margin | None = None
+    max_parts: Quantity | None = None
     stock: tuple[Stock, ...]
     parts: tuple[Part, ...]
+
+    def cut_length(self, part: Part) -> Decimal:
+        """The length that a plan places: the finished length, plus the oversize."""
+        return part.length + ((self.oversize if part.oversize is None else part.oversize) or 0)
+
+    def _check_rules(self) -> None:
+        for stock in self.stock:
+            if outside := [defect for defect in stock.defects if defect.x >= stock.length]:
+                raise InputError(
+                    f"stock {stock.name!r} ({stock.length} long) has a defect past its end, at {outside[0].x}"
+                )
 
     def _misfit(self, part: Part, stocks: list[Stock]) -> str:
         if any(stock.takes(part) for stock in stocks):

@@ -3,12 +3,13 @@
 from typing import Any
 
 from isingcut.formats.exact_json import require_version
-from isingcut.jobs.fields import MAX_PART_TYPES
+from isingcut.jobs.fields import MAX_PART_TYPES, Record
 from isingcut.jobs.instance import IDLE, Instance
+from isingcut.jobs.rules import ENTRY_RULES, JOB_RULES
 from isingcut.kinds import KINDS, kind_named
 from isingcut.runtime.errors import InputError
 
-FORMAT, VERSION = "isingcut-job", 1
+FORMAT, VERSION = "isingcut-job", 2
 # Null means something in these: a roll, and any number of stages.
 KEPT_NULLS = ("height", "stages")
 
@@ -21,7 +22,8 @@ def require_few_parts(text: str) -> None:
 
 def _kind_schema(kind: str) -> dict[str, Any]:
     schema: dict[str, Any] = kind_named(kind).INSTANCE.model_json_schema(ref_template=f"#/$defs/{kind}/$defs/{{model}}")
-    schema["properties"] |= {"$schema": {"type": "string"}, "format": {"const": FORMAT}, "version": {"const": VERSION}}
+    versions = {"enum": list(range(1, VERSION + 1))}
+    schema["properties"] |= {"$schema": {"type": "string"}, "format": {"const": FORMAT}, "version": versions}
     schema["required"] += ["kind"] * (kind != "sheets")
     for name in ("stock", "parts"):
         schema["properties"][name] |= {"minItems": 1, "maxItems": MAX_PART_TYPES}
@@ -60,12 +62,18 @@ def job_fields(document: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in document.items() if name not in ("format", "version", "$schema")}
 
 
-def _without_nulls(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if value is not None or name in KEPT_NULLS}
+def _written(value: Any) -> Any:
+    """Records as objects, without the fields that are null or empty."""
+    if isinstance(value, Record):
+        return {name: _written(own) for name, own in value if own not in (None, ()) or name in KEPT_NULLS}
+    return [_written(entry) for entry in value] if isinstance(value, tuple) else value
 
 
 def job_document(instance: Instance) -> dict[str, Any]:
-    fields = _without_nulls(dict(instance) | {"warnings": instance.warnings or None})
-    for name in ("stock", "parts"):
-        fields[name] = [_without_nulls(dict(entry)) for entry in fields.pop(name)]
-    return {"format": FORMAT, "version": VERSION} | fields
+    fields: dict[str, Any] = _written(instance)
+    fields |= {name: fields.pop(name) for name in ("stock", "parts")}
+    # Version 2 brought the shop rules. A job without them stays open to readers of version 1.
+    ruled = fields.keys() & JOB_RULES or any(
+        e.keys() & names for key, names in ENTRY_RULES.items() for e in fields[key]
+    )
+    return {"format": FORMAT, "version": VERSION if ruled else 1} | fields

@@ -20,7 +20,7 @@ from isingcut.runtime.errors import InputError, PlanError
 from isingcut.runtime.files import as_path, decode, read_bytes
 from isingcut.runtime.origin import Origin
 
-FORMAT, VERSION = "isingcut-plan", 1
+FORMAT, VERSION = "isingcut-plan", 2
 Coordinate = Annotated[Decimal, BeforeValidator(partial(exact, largest=10**18, places=15))]
 Bound = Annotated[Decimal, BeforeValidator(partial(exact, largest=10**40, places=30))]
 
@@ -132,8 +132,9 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "tie_bound": plan.tie_bound,
         "optimal": plan.optimal,
     }
-    head = {"format": FORMAT, "version": VERSION, "kind": plan.instance.kind}
     job = job_document(plan.instance)
+    # Version 2 places cut sizes, which under shop rules are not the parts' own.
+    head = {"format": FORMAT, "version": VERSION if job["version"] > 1 else 1, "kind": plan.instance.kind}
     head |= {"warnings": job.pop("warnings")} if plan.warnings else {}
     return head | {
         "summary": summary,

@@ -1,6 +1,7 @@
 """A job of any kind: its stock, its parts, and the rules of the saw."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import field_validator, model_validator
 
 from isingcut.jobs.fields import MAX_PART_TYPES, Margin, Record, Text, unique_names
+from isingcut.jobs.rules import ENTRY_RULES, JOB_RULES, rules_in
 from isingcut.runtime import seam
 from isingcut.runtime.errors import InputError
 
@@ -53,6 +55,10 @@ class Instance(Record):
     @model_validator(mode="before")
     @classmethod
     def _without_idle_fields(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        foreign = [name for name in JOB_RULES if name in fields and name not in cls.model_fields]
+        if asked := [name for name in foreign if fields[name]]:
+            raise InputError(f"kind {cls.model_fields['kind'].default} cannot keep the rule {asked[0]}")
+        fields = {name: value for name, value in fields.items() if name not in foreign}
         return {k: v for k, v in fields.items() if k in cls.model_fields or v not in IDLE.get(k, ())}
 
     @field_validator("stock", "parts", mode="before", check_fields=False)
@@ -75,6 +81,7 @@ class Instance(Record):
 
     @model_validator(mode="after")
     def _can_be_cut(self) -> Self:
+        self._check_rules()
         stocks = grouped_by_material(self.stock)
         for part in self.parts:
             if part.material not in stocks:
@@ -87,6 +94,24 @@ class Instance(Record):
             if why:
                 raise InputError(f"part {part.name!r} ({part}) {why}")
         return self
+
+    def _check_rules(self) -> None:
+        self._refuse_rules(f"kind {self.kind}")
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        """The shop rules that the job uses, by the names of their fields."""
+        own = [
+            name
+            for key, names in ENTRY_RULES.items()
+            for entry in getattr(self, key)
+            for name in rules_in(entry, names)
+        ]
+        return tuple(dict.fromkeys([*rules_in(self, JOB_RULES), *own]))
+
+    def _refuse_rules(self, who: str, kept: Collection[str] = (), mend: str = "") -> None:
+        if broken := [name for name in self.rules if name not in kept]:
+            raise InputError(f"{who} cannot keep the rule {broken[0]}" + (f": {mend}" if mend else ""))
 
     def _misfit(self, part: Any, stocks: list[Any]) -> str:
         """Why no stock of its material holds the part, or nothing."""

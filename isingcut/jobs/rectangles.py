@@ -2,12 +2,14 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import StrictBool
 
+from isingcut.geometry.layout import Box
 from isingcut.jobs.fields import Count, Margin, Price, Quantity, Record, Size, Text
 from isingcut.jobs.instance import Instance
+from isingcut.jobs.rules import OR_NULL, SIDES, Defect, Edges, Margins
 
 
 class Stock(Record):
@@ -21,6 +23,20 @@ class Stock(Record):
     trim: Margin = Decimal(0)
     material: Text | None = None
     remnant: StrictBool = False
+    margins: Margins | None = None
+    defects: Annotated[tuple[Defect, ...], OR_NULL] = ()
+
+    @property
+    def side_margins(self) -> tuple[Decimal, ...]:
+        """What is unusable at the left, right, bottom and top."""
+        given = (getattr(self.margins, side, None) for side in SIDES)
+        return tuple(self.trim if margin is None else margin for margin in given)
+
+    @property
+    def usable(self) -> Box:
+        """What lies within the margins."""
+        left, right, bottom, top = self.side_margins
+        return (left, self.width - right), (bottom, (self.height or Decimal("Infinity")) - top)
 
     @property
     def price(self) -> Fraction:
@@ -28,8 +44,10 @@ class Stock(Record):
         return Fraction(self.width) * Fraction(self.height or 1) if self.cost is None else Fraction(self.cost)
 
     def holds(self, width: Decimal, height: Decimal, trimmed: bool = True) -> bool:
-        margins = 2 * self.trim if trimmed else 0
-        return width + margins <= self.width and (self.height is None or height + margins <= self.height)
+        if not trimmed:
+            return width <= self.width and (self.height is None or height <= self.height)
+        (left, right), (bottom, top) = self.usable
+        return left + width <= right and bottom + height <= top
 
     def takes(self, part: "Part") -> bool:
         return self.material == part.material and any(self.holds(*size) for size in part.sizes)
@@ -39,7 +57,7 @@ class Stock(Record):
 
 
 class Part(Record):
-    """`quantity` equal rectangles, which may be turned a quarter if `rotate` is set."""
+    """`quantity` equal rectangles, which may be turned a quarter if `rotate` is set. Sizes are finished sizes."""
 
     name: Text = ""
     width: Size
@@ -47,6 +65,8 @@ class Part(Record):
     quantity: Quantity = 1
     rotate: StrictBool = False
     material: Text | None = None
+    edges: Edges | None = None
+    oversize: Margin | None = None
 
     @property
     def sizes(self) -> tuple[tuple[Decimal, Decimal], ...]:
@@ -71,6 +91,17 @@ class RectangleInstance(Instance):
     def first_axes(self) -> list[int]:
         """0: the first cuts are lines x = at; 1: y = at."""
         return {"x": [0], "y": [1], "any": [1, 0]}[self.first_cut]
+
+    def cut_size(self, part: Part) -> tuple[Decimal, Decimal]:
+        """The width and height that a plan places, unturned."""
+        return part.width, part.height
+
+    def as_cut(self, part: Part) -> Part:
+        """The part at its cut size, with no rule left to apply."""
+        width, height = self.cut_size(part)
+        if (width, height, part.edges, part.oversize) == (part.width, part.height, None, None):
+            return part
+        return part.model_copy(update={"width": width, "height": height, "edges": None, "oversize": None})
 
     def _misfit(self, part: Part, stocks: list[Stock]) -> str:
         if any(stock.takes(part) for stock in stocks):

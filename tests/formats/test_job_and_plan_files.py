@@ -47,7 +47,7 @@ def test_version_1_files_open_whole():
         (lambda text: text[: len(text) // 2], "truncated"),
         (lambda text: text.replace('"width": 6', '"width": NaN'), r"\('A'\) width must be a finite number"),
         (lambda text: text.replace('"width": 6', '"width": 6, "width": 7'), "twice"),
-        (lambda text: text.replace('"kind": "sheets"', '"version": 2'), "version 2.*upgrade"),
+        (lambda text: text.replace('"kind": "sheets"', '"version": 3'), "version 3.*upgrade"),
         (lambda text: text.replace('"sheets"', '"cakes"'), "cakes"),
         (lambda text: "[" * 100_000, "nested"),
         (lambda text: "[]", "one object"),
