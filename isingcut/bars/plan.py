@@ -13,7 +13,8 @@ from isingcut.bars.instance import BarInstance, Part, Stock
 from isingcut.geometry.layout import Cut, Layout, Piece, Placement
 from isingcut.geometry.lengths import plain, spoken, to_decimal
 from isingcut.jobs.fields import unique_names
-from isingcut.jobs.plan import Plan, counted, total_cost
+from isingcut.jobs.plan import Plan, total_cost
+from isingcut.jobs.wording import counted
 from isingcut.runtime.errors import PlanError
 
 ZERO = Decimal(0)

@@ -7,7 +7,7 @@ from typing import Any
 from isingcut.drawing.scene import printable
 from isingcut.geometry.lengths import plain, spoken
 from isingcut.jobs.instance import Instance, grouped_by_material
-from isingcut.jobs.plan import counted
+from isingcut.jobs.wording import counted
 
 SIDES = ("diameter", "length", "width", "height")
 NOT_RULES = ("kind", "name", "units", "stock", "parts", "warnings")

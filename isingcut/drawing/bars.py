@@ -12,7 +12,7 @@ from isingcut.drawing.scene import Listing, shown
 from isingcut.drawing.shopping import Purchase, item_name, money
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
 from isingcut.geometry.steps import Step
-from isingcut.jobs.plan import counted
+from isingcut.jobs.wording import counted
 
 LENGTH_IN_HEIGHTS, ZERO = 25, Decimal(0)
 

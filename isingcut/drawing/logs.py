@@ -9,7 +9,7 @@ from isingcut.drawing.direction import in_order
 from isingcut.drawing.painter import Painter, Panel
 from isingcut.drawing.scene import Line, printable
 from isingcut.geometry.layout import Box, Cut, Layout
-from isingcut.jobs.plan import brief
+from isingcut.jobs.wording import brief
 from isingcut.logs.plan import LogPlan, square
 
 SMALLEST, LARGEST, POINTS_FOR_A_BOARD = 150.0, 460.0, 55.0

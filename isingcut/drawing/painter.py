@@ -19,7 +19,8 @@ from isingcut.drawing.shopping import Purchase, shopping_lists
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
 from isingcut.geometry.lengths import spoken
 from isingcut.geometry.steps import Step, steps_for
-from isingcut.jobs.plan import Plan, counted
+from isingcut.jobs.plan import Plan
+from isingcut.jobs.wording import counted
 
 P = TypeVar("P", bound=Plan)
 PAINTERS = {

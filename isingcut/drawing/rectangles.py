@@ -12,8 +12,8 @@ from isingcut.drawing.painter import GREY, Painter, Panel
 from isingcut.drawing.scene import Listing, shown
 from isingcut.drawing.shopping import Purchase, item_name, money
 from isingcut.geometry.layout import Box, Layout, Placement
-from isingcut.jobs.plan import counted
 from isingcut.jobs.rectangle_plan import RectanglePlan, outline
+from isingcut.jobs.wording import counted
 
 if TYPE_CHECKING:
     from isingcut.prints.plan import PrintPlan  # noqa: F401

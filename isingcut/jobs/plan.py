@@ -1,16 +1,19 @@
 """A plan for a job of any kind. One that exists has been checked."""
 
 from collections import Counter
+from copy import copy
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self, cast
+from warnings import warn
 
 from isingcut.geometry.layout import Layout
-from isingcut.geometry.lengths import plain, to_decimal
+from isingcut.geometry.lengths import to_decimal
 from isingcut.jobs.instance import Instance
+from isingcut.jobs.wording import at_least, brief, counted, goal_in_words
 from isingcut.runtime import seam
 from isingcut.runtime.errors import PlanError
 from isingcut.runtime.origin import Origin, annealer_share
@@ -21,10 +24,6 @@ STOPS = {
     "qpu_cap": "the cap on QPU time",
     "failure": "a backend failure",
 }
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +61,17 @@ class Plan:
         for bound, value in ((self.bound, self.value), (self.tie_bound, self.tie_value)):
             if bound is not None and value is not None and (bound < value if self._maximises else bound > value):
                 raise PlanError(f"the plan reaches {value}, so {bound} is not a bound")
+
+    def _with_bounds(self, bound: Decimal | None, tie_bound: Decimal | None = None) -> Self:
+        """A solver's bounds. If they fail their check they are dropped with a warning, and the plan stands."""
+        bounded = copy(self)
+        vars(bounded).update(bound=bound, tie_bound=tie_bound)
+        try:
+            bounded._check_bounds()
+        except PlanError as fault:
+            warn(f"a bound was dropped, and the plan is sound: {fault}", RuntimeWarning, stacklevel=2)
+            return self if tie_bound is None or bounded.bound != self.value else self._with_bounds(bound)
+        return bounded
 
     def _check_names(self, layout: Layout) -> None:
         if layout.stock not in self._stocks:
@@ -211,13 +221,25 @@ class Plan:
     def _bound_note(self) -> str:
         (first, value), *ties = self._goals
         if self.optimal:
-            return f"proven optimal for the objective {self.instance.objective}"
+            return f"proven optimal for the objective {self.instance.objective}{self._proviso}"
         if self.bound is None:
             return "not proven optimal; no bound was computed"
         if self.bound != value:
-            return f"not proven optimal: {first} {brief(value)}, bound {brief(self.bound)}, gap {self.gap:.1%}"
-        bound = "" if self.tie_bound is None else f" (bound {brief(self.tie_bound)})"
-        return f"{first} proven least; {ties[0][0]} not proven{bound}"
+            return f"not proven optimal: {self._bound_in_words(first, value, self.bound)}, gap {self.gap:.1%}"
+        bound = "" if self.tie_bound is None else f" ({self._bound_in_words(*ties[0], self.tie_bound)})"
+        proviso = self._proviso if first == "cuts" else ""
+        first, second = (goal_in_words(self.instance, goal) for goal in (first, ties[0][0]))
+        return f"{first} proven least{proviso}; {second} not proven{bound}"
+
+    @property
+    def _proviso(self) -> str:
+        """What a proof takes for granted, beyond the job's own rules."""
+        return ""
+
+    def _bound_in_words(self, goal: str, value: Decimal, bound: Decimal) -> str:
+        if self._maximises:
+            return f"{goal} {brief(value)}, at most {brief(bound)}"
+        return at_least(self.instance, goal, value, bound)
 
     def __repr__(self) -> str:
         return f"<Plan: {self._headline()}>"
@@ -237,10 +259,6 @@ class Plan:
 
     def _repr_svg_(self) -> str:
         return str(seam.outputs().plan_svg(self))
-
-
-def brief(figure: Decimal) -> str:
-    return plain(round(figure, 4) if figure.adjusted() < 20 else figure)
 
 
 def total_cost(plan: Plan, stock_cost: Decimal, cut_cost: Decimal, setup_cost: Decimal) -> Decimal:

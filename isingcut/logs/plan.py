@@ -12,8 +12,9 @@ from isingcut.geometry.layout import Box, Layout
 from isingcut.geometry.lengths import MILLIMETRES, UNITS, to_decimal
 from isingcut.geometry.replay import fits_stages, replay
 from isingcut.geometry.sawing import fewest_cuts
-from isingcut.jobs.plan import Plan, brief, counted
+from isingcut.jobs.plan import Plan
 from isingcut.jobs.rectangle_plan import check_freed, check_sizes
+from isingcut.jobs.wording import brief, counted
 from isingcut.logs.instance import LogInstance, Stock
 from isingcut.runtime.errors import PlanError
 

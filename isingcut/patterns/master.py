@@ -184,7 +184,9 @@ class RestrictedMaster:
             # Lagrange's bound holds for any prices, so it does not rest on the LP solver's accuracy.
             worth = left @ prices.rows + stocks[list(room)] @ list(room.values()) - (cap_price and cap_price * cap)
             self.prices = Prices(*(self._factor * part for part in (prices.weights, prices.rows, prices.stocks)))
-            self._floor = float(worth + most_columns * min(0.0, priced.lowest))
+            each = prices.weights @ self._scale + np.abs(prices.rows).max() + np.abs(stocks).max()
+            error = rounding_error(4 * most_columns * each, self._cap_row)
+            self._floor = float(worth + most_columns * min(0.0, priced.lowest) - error)
             bound = max(bound, self._factor * self._floor)
             rounds, self.pricings = rounds - 1, self.pricings + 1
             added = self._add(priced.columns)
@@ -287,6 +289,11 @@ class RestrictedMaster:
         return self.pricer.assemble(fixed)
 
 
+def rounding_error(size: float, terms: int) -> float:
+    """More than a sum of so many floats can be off by, if their absolute values add up to `size`."""
+    return float(size) * (terms + 16) * 2.0**-52
+
+
 def rounded_up(bound: float) -> int:
-    """A bound on a whole-number cost, with room for the rounding of floats."""
-    return max(0, math.ceil(bound - 1e-6 - abs(bound) * 1e-12)) if math.isfinite(bound) else 0
+    """A bound on a whole-number cost. It is first rounded down by more than floats can have put on it."""
+    return max(0, math.ceil(bound - 1e-6 - abs(bound) * 1e-11)) if math.isfinite(bound) else 0

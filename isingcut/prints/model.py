@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from isingcut.geometry.lengths import plain
-from isingcut.jobs.plan import Plan, counted
+from isingcut.jobs.plan import Plan
+from isingcut.jobs.wording import counted
 from isingcut.patterns.columns import Floats
 from isingcut.patterns.lagrangian import dual_prices, inequalities, linear
 from isingcut.patterns.layouts import ListedLayouts, about_layout

@@ -9,9 +9,10 @@ from isingcut.geometry.layout import Layout, Placement
 from isingcut.geometry.lengths import plain
 from isingcut.geometry.replay import fits_stages
 from isingcut.geometry.sawing import cuts_for, pushed_together
-from isingcut.jobs.plan import counted, total_cost
+from isingcut.jobs.plan import total_cost
 from isingcut.jobs.rectangle_plan import RectanglePlan, outline
 from isingcut.jobs.rectangles import Stock
+from isingcut.jobs.wording import counted
 from isingcut.prints.instance import PrintInstance
 from isingcut.runtime.errors import PlanError
 

@@ -79,7 +79,7 @@ def minimise_in_turn(
             break
         found = read(solver)
         if status != cp_model.OPTIMAL:
-            bounds.append(math.ceil(solver.best_objective_bound - 1e-6))
+            bounds.append(math.ceil(solver.best_objective_bound - 1e-6 - abs(solver.best_objective_bound) * 1e-12))
             break
         bounds.append(solver.value(goal))
         model.add(goal <= bounds[-1])
@@ -97,5 +97,5 @@ def solve_exactly(
     """`goals` are the objective's parts, in order, each with its unit."""
     found, wholes = minimise_in_turn(model, [goal for goal, _ in goals], read, limits)
     bounds = [scale.decimal(max(0, whole)) for whole, (_, scale) in zip(wholes, goals, strict=False)]
-    plan = Plan(instance, found, limits.origin, *bounds)
+    plan = Plan(instance, found, limits.origin)._with_bounds(*bounds)
     return Reference(plan, bounds[0], plan.optimal)

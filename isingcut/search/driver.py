@@ -11,9 +11,10 @@ import dimod
 import numpy as np
 
 from isingcut.geometry.layout import Layout
-from isingcut.geometry.lengths import plain, to_decimal
+from isingcut.geometry.lengths import to_decimal
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
+from isingcut.jobs.wording import at_least, goal_in_words
 from isingcut.patterns.problem import problems_by_material
 from isingcut.patterns.program import Solution
 from isingcut.patterns.shortage import require_stock_for_each_part, shortage
@@ -44,9 +45,8 @@ def _plan(instance: Instance, make: MakeProblem, found: Sequence[Found], origin:
     # The second bounds hold for each material at its own least first cost, so they add up only when all have that.
     has_tie_bound = first_is_least and any(problem.program.ties for problem, _, _ in found)
     origin = replace(origin, method=" and ".join(sorted({best.method for _, best, _ in found})))
-    return Plan(
-        instance, tuple(layouts), origin, to_decimal(totals[0]), to_decimal(totals[1]) if has_tie_bound else None
-    )
+    first, second = map(to_decimal, totals)
+    return Plan(instance, tuple(layouts), origin)._with_bounds(first, second if has_tie_bound else None)
 
 
 def solve_by_rule(
@@ -132,10 +132,10 @@ class _Searches:
             value = sum(costs[goal] * unit for (_, *costs), unit in zip(objectives, units, strict=True))
             bound = sum(search.bounds[goal] * unit for search, unit in zip(self.searches, units, strict=True))
             gap = float(1 - bound / value) if value else 0
-            line = f"{proven}{name} {plain(to_decimal(value))}, bound {plain(to_decimal(bound))}, gap {gap:.1%}"
+            line = f"{proven}{at_least(self.instance, name, to_decimal(value), to_decimal(bound))}, gap {gap:.1%}"
             if gap:
                 break
-            proven = f"{name} proven least; "
+            proven = f"{goal_in_words(self.instance, name)} proven least; "
         return line
 
 

@@ -7,8 +7,9 @@ from typing import Any
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain
 from isingcut.geometry.replay import overlap
-from isingcut.jobs.plan import counted, total_cost
+from isingcut.jobs.plan import total_cost
 from isingcut.jobs.rectangle_plan import RectanglePlan, outline
+from isingcut.jobs.wording import counted
 from isingcut.runtime.errors import PlanError
 from isingcut.sheets.instance import SheetInstance
 
@@ -61,6 +62,13 @@ class SheetPlan(RectanglePlan):
         job = self.instance
         priced = job.cut_cost or job.setup_cost or any(stock.cost is not None for stock in job.stock)
         return f"yield {self.utilisation:.1%}" + (f", cost {plain(self.cost)}" if priced else "")
+
+    @property
+    def _proviso(self) -> str:
+        """The bounds on cuts count them by the paper's rule. Trimming several strips in one pass can save one."""
+        job = self.instance
+        counts_cuts = job.stages == 2 and (job.objective != "cost" or job.cut_cost)
+        return ", among plans that trim each strip on its own" if counts_cuts else ""
 
     def _bound_note(self) -> str:
         if not self.free_form:
