@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import StrictBool
 
-from isingcut.jobs.fields import Count, Margin, Price, Quantity, Record, Size, Text
+from isingcut.jobs.fields import Count, Margin, Notes, Price, Quantity, Record, Size, Text
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.rules import OR_NULL
 from isingcut.runtime.errors import InputError
@@ -21,6 +21,7 @@ class Part(Record):
     material: Text | None = None
     number: Text | None = None
     comment: Text | None = None
+    notes: Notes | None = None
     oversize: Margin | None = None
 
     def __str__(self) -> str:
@@ -65,6 +66,7 @@ class BarInstance(Instance):
     cut_cost: Price = Decimal(0)
     setup_cost: Price = Decimal(0)
     stack: Quantity | None = None
+    offcuts: Literal["first", "priced"] | None = None
     oversize: Margin | None = None
     max_parts: Quantity | None = None
     stock: tuple[Stock, ...]
@@ -100,5 +102,6 @@ class BarInstance(Instance):
         return goals[self.objective][: 1 + self.has_ties]
 
     def charge(self, stock: Stock) -> Fraction:
-        """What the objective counts for one of the stock. To save material is to use remnants up."""
-        return Fraction(0) if stock.remnant and self.objective == "material" else stock.price
+        """What the objective counts for one of the stock. By default, to save material is to use remnants up."""
+        is_free = self.offcuts == "first" if self.offcuts else self.objective == "material"
+        return Fraction(0) if stock.remnant and is_free else stock.price

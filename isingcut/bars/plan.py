@@ -107,7 +107,7 @@ class BarPlan(Plan):
 
     @cached_property
     def stock_cost(self) -> Decimal:
-        """Under the objective `material`, of the whole bars alone."""
+        """Where remnants come first, of the whole bars alone."""
         return to_decimal(sum((n * self.instance.charge(self._stocks[s]) for s, n in self.used.items()), Fraction(0)))
 
     @property

@@ -28,6 +28,16 @@ OtherJob = Annotated[Path | None, typer.Option(metavar="FILE", help="Its job, in
 LABELS = "A sheet of labels, such as L7160 or 5160; one label's size, such as 62x29 or 4x2in; or none."
 Paper = Annotated[str | None, typer.Option(metavar="NAME", help="For a PDF: a4, the default, or letter.")]
 Labels = Annotated[str | None, typer.Option(metavar="NAME|WxH", help=LABELS)]
+LabelColumns = Annotated[
+    list[str] | None, typer.Option(metavar="TITLE", help="A column of the list to put on the labels. May be repeated.")
+]
+
+
+def _printing(instance: "Instance", paper: str | None, labels: str | None, columns: list[str] | None) -> dict[str, Any]:
+    """Keywords of Plan.save."""
+    from isingcut.drawing.stickers import note_titles
+
+    return {"paper": paper, "labels": labels, "label_columns": note_titles(instance, columns)}
 
 
 @app.command()
@@ -37,6 +47,7 @@ def solve(
     out: Outputs = None,
     paper: Paper = None,
     labels: Labels = None,
+    label_column: LabelColumns = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds; it stops sooner if it can.")] = 10,
     seed: Seed = None,
     backend: Annotated[str | None, typer.Option(metavar="NAME", help=f"For the method anneal: {BACKENDS}")] = None,
@@ -51,7 +62,8 @@ def solve(
 ) -> None:
     """Find a plan for a job, check it, and write it. Ctrl-C keeps the best plan so far."""
     instance = options.load()
-    check_outputs(out or [], options.inputs, instance.kind, paper=paper, labels=labels)
+    printing = _printing(instance, paper, labels, label_column)
+    check_outputs(out or [], options.inputs, instance.kind, **printing)
     parameters = backend_parameters(solver=solver, max_qpu_seconds=max_qpu_seconds, dry_run=dry_run)
     if dry_run:
         _rehearse(instance, backend or "replica", max_spins, parameters)
@@ -66,9 +78,9 @@ def solve(
             )  # fmt: skip
         except BackendError as failure:
             if failure.plan is not None:
-                write_outputs(failure.plan, out or [], failure.plan.summary(), paper=paper, labels=labels)
+                write_outputs(failure.plan, out or [], failure.plan.summary(), **printing)
             raise
-        write_outputs(plan, out or [], plan.summary(), paper=paper, labels=labels)
+        write_outputs(plan, out or [], plan.summary(), **printing)
 
 
 def _rehearse(instance: "Instance", backend: str, max_spins: int | None, parameters: dict[str, Any]) -> None:
@@ -125,16 +137,18 @@ def draw(
     stack: Annotated[int | None, typer.Option(metavar="N", help="Cut up to this many equal sheets at once.")] = None,
     paper: Paper = None,
     labels: Labels = None,
+    label_column: LabelColumns = None,
 ) -> None:
     """Write a saved plan in other formats."""
     if not out:
         raise InputError("draw needs a file to write, such as --out plan.pdf")
     check_outputs(out, [plan, *([job] if job else [])], paper=paper, labels=labels)
     stored = _read_plan(plan, job)
+    printing = _printing(stored.instance, paper, labels, label_column)
     if min_offcut or stack is not None:
         instance = isingcut.load(job or plan, min_offcut=min_offcut or None, stack=stack)
         stored = dataclasses.replace(stored, instance=instance)
-    write_outputs(stored, out, stored=plan, paper=paper, labels=labels)
+    write_outputs(stored, out, stored=plan, **printing)
 
 
 @app.command()

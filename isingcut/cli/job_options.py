@@ -43,6 +43,7 @@ class JobOptions:
     cut_cost: Annotated[str | None, _job("The price of a cut, for the objective cost.", "PRICE")] = None
     setup_cost: Annotated[str | None, _job("The price of a layout, for the objective cost.", "PRICE")] = None
     min_offcut: Annotated[str | None, _job("The smallest offcut worth keeping.", "WxH")] = None
+    offcuts: Annotated[str | None, _job("first: offcuts in store cost nothing. priced: they do.", "HOW")] = None
     stack: Annotated[int | None, _job("Cut up to this many equal sheets or bars at once.", "N")] = None
     min_remnant: Annotated[str | None, _job("Bars: the shortest leftover worth keeping.", "L")] = None
     max_layouts: Annotated[int | None, _job("Prints: the most layouts.", "N")] = None

@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from itertools import filterfalse
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -39,7 +39,7 @@ def _rescue(plan: "Plan") -> str:
 
 
 def write_outputs(
-    plan: "Plan", outputs: list[Path], heading: str = "", stored: Path | None = None, **printing: str | None
+    plan: "Plan", outputs: list[Path], heading: str = "", stored: Path | None = None, **printing: Any
 ) -> None:
     """JSON comes first, even before `heading` is printed: every other file can be drawn from it.
 

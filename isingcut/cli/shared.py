@@ -32,7 +32,7 @@ def _root(
     pass
 
 
-def check_outputs(outputs: list[Path], inputs: list[Path], kind: str | None = None, **printing: str | None) -> None:
+def check_outputs(outputs: list[Path], inputs: list[Path], kind: str | None = None, **printing: Any) -> None:
     from isingcut.formats.outputs import plan_writer
 
     refuse_overwriting(outputs, inputs)

@@ -76,7 +76,7 @@ class Painter(ABC, Generic[P]):
         self.plan, self.units = plan, shown(plan.instance.units)
         self.title = shown(plan.instance.name) or "Cutting plan"
         self.parts = {part.name: (number, part) for number, part in enumerate(plan.instance.parts, 1)}
-        self.abbreviated = set[str]()
+        self.abbreviated, self.label_columns = set[str](), list[str]()
         self._lengths: dict[Decimal, str] = {}
 
     @property
@@ -90,7 +90,12 @@ class Painter(ABC, Generic[P]):
         job = self.plan.instance
         entries = [*job.parts, *map(self.plan.stock_of, self.plan.layouts)]
         fields = [getattr(entry, field, None) for entry in entries for field in ("name", "material", "comment")]
+        fields += [note for part in job.parts for note in self.notes_of(part)]
         return [printable(text) for text in (job.name, job.units, *fields) if text]
+
+    def notes_of(self, part: Any) -> list[str]:
+        """Those that go on its label."""
+        return [f"{title}: {part.notes[title]}" for title in self.label_columns if title in (part.notes or ())]
 
     @cached_property
     def panels(self) -> list[Panel]:

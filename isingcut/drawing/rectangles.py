@@ -1,6 +1,7 @@
 """Sheets, stretches of a roll, and printed sheets."""
 
 import math
+import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from decimal import Decimal
@@ -54,8 +55,10 @@ class RectanglePainter(Painter[P]):
 
     @cached_property
     def offcuts(self) -> list[dict[Box, Offcut]]:
-        """Equal ones share a name. An offcut costs its share by area, so that jobs compare like with like."""
+        """Equal ones share a name, numbered on from those in store. An offcut costs its share by area."""
         plan, found, names = self.plan, list[dict[Box, Offcut]](), dict[tuple[object, ...], str]()
+        stored = (re.match(r"offcut (\d{1,9})\b", stock.name) for stock in plan.instance.stock)
+        last = max((int(match[1]) for match in stored if match), default=0)
         for layout in plan.layouts:
             stock, own = plan.stock_of(layout), dict[Box, Offcut]()
             for piece in plan.leftovers(layout):
@@ -63,7 +66,7 @@ class RectanglePainter(Painter[P]):
                 if plan._keeps(box):
                     share = (x2 - x1) * (y2 - y1) / (stock.width * (stock.height or 1))
                     cost = None if stock.cost is None else round(stock.cost * share, 2)
-                    name = names.setdefault((x2 - x1, y2 - y1, stock.material, cost), f"offcut {len(names) + 1}")
+                    name = names.setdefault((x2 - x1, y2 - y1, stock.material, cost), f"offcut {last + len(names) + 1}")
                     own[piece] = Offcut(name, box, cost)
             found.append(own)
         return found

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from isingcut.drawing.cells import guarded
@@ -24,6 +24,8 @@ from isingcut.drawing.scene import (
     text_width,
     wrapped,
 )
+from isingcut.jobs.instance import Instance
+from isingcut.runtime.errors import InputError, unknown
 
 MOST_LABELS = 2400
 MOST_BYTES = {"job": 40, "name": 64, "material": 32}  # in a code, whose dots would otherwise get too small to print
@@ -39,6 +41,18 @@ class Sticker(NamedTuple):
     code: str
 
 
+def note_titles(job: Instance, wanted: str | Sequence[str] | None) -> list[str]:
+    """The wanted titles, as the parts' notes spell them."""
+    known = {title.casefold(): title for part in job.parts for title in part.notes or ()}
+    titles = [wanted] if isinstance(wanted, str) else list(map(str, wanted or ()))
+    for title in titles:
+        if not known:
+            raise InputError(f"no column {title!r:.60} can go on the labels: the list has no spare column with text")
+        if title.strip().casefold() not in known:
+            raise unknown("column for the labels", title, known.values())
+    return [known[title.strip().casefold()] for title in titles]
+
+
 def _within(text: str | None, most_bytes: int) -> str:
     whole = printable(text or "").encode()
     return whole.decode() if len(whole) <= most_bytes else whole[: most_bytes - 3].decode(errors="ignore") + "…"
@@ -50,6 +64,7 @@ def _sticker(painter: Painter[Any], layout_number: int, off: Outcome, cut: int |
     if off.kind == "part":
         number, part = painter.parts[off.name]
         name, size, lines = f"#{number} {shown(off.name)}", painter.part_size(part), painter.sticker(part)
+        lines += map(shown, painter.notes_of(part))
     else:
         name, size, number = off.name, painter.box_size(off.box), None
         lines = [f"{size} {painter.units}".strip(), shown(material)]

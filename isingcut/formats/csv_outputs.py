@@ -1,10 +1,12 @@
-"""A plan as tables: its parts, its cuts, and its offcuts as a stock list for the next job."""
+"""A plan as tables: its parts, its cuts, and its offcuts or the whole store as a stock list for the next job."""
 
 import csv
 import io
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from isingcut.bars.plan import BarPlan
@@ -12,14 +14,18 @@ from isingcut.drawing.cells import guarded
 from isingcut.drawing.instructions import Instruction
 from isingcut.drawing.painter import Painter, painter_of
 from isingcut.drawing.step_list import outcomes
+from isingcut.formats.unusable import defect_text
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain, spoken
 from isingcut.jobs.plan import Plan
 from isingcut.jobs.rectangle_plan import RectanglePlan
+from isingcut.jobs.rectangles import Stock
+from isingcut.jobs.rules import SIDES
 
 LINE_TITLES, SAW_TITLES = ("At*", "From*", "To*", "Length*"), ("Fence*", "Comes off", "Stack", "Cycles")
 SHEET_TITLES = (*LINE_TITLES, "Piece", "Pick up", "Piece length*", "Piece width*", "Edge", *SAW_TITLES)
 CUT_TITLES = {"bars": ("At*", "Piece length*", *SAW_TITLES), "logs": LINE_TITLES}
+SHEET_SIDES = {"Length*": attrgetter("width"), "Width*": attrgetter("height")}
 
 
 def _table(plan: Plan, titles: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -98,22 +104,60 @@ def cuts_csv(plan: Plan) -> bytes:
     return _table(plan, titles, ([row[title] for title in titles] for row in rows))
 
 
-def _remnants_csv(plan: BarPlan) -> bytes:
-    rows = (
-        (s.name, s.length, "unlimited" if s.count is None else s.count, s.material or "",
-         "" if s.cost is None else plain(s.cost), s.trim, "yes", s.number or "")
-        for s in plan.remnants
-    )  # fmt: skip
-    return _table(plan, ("Name", "Length*", "Quantity", "Material", "Cost", "Trim*", "Remnant", "Number"), rows)
+def _left_in_store(plan: Plan) -> list[Any]:
+    """The stock that the job did not use up. Rolls have no length to list, and equal unlimited stock stands once."""
+    left = dict[Any, Any]()
+    for stock in plan.instance.stock:
+        if getattr(stock, "height", 1) is None:
+            continue
+        if stock.count is None:
+            left.setdefault(stock.model_copy(update={"name": ""}), stock)
+        elif stock.count > plan.used[stock.name]:
+            left[stock] = stock.model_copy(update={"count": stock.count - plan.used[stock.name]})
+    return list(left.values())
+
+
+def _new_offcuts(plan: RectanglePlan) -> list[Stock]:
+    counts = Counter[Stock]()
+    for layout, offcuts in zip(plan.layouts, painter_of(plan).offcuts, strict=True):
+        material = plan.stock_of(layout).material
+        for name, ((x1, x2), (y1, y2)), cost in offcuts.values():
+            offcut = Stock(name=name, width=x2 - x1, height=y2 - y1, material=material, cost=cost, remnant=True)
+            counts[offcut] += layout.count
+    return [offcut.model_copy(update={"count": count}) for offcut, count in counts.items()]
+
+
+def _stock_list(plan: Plan, stocks: Sequence[Any]) -> bytes:
+    """Margins, defects and a sheet's trim have columns only where some stock has them."""
+    is_bars = isinstance(plan, BarPlan)
+    columns: dict[str, Callable[[Any], object]] = {"Name": attrgetter("name")}
+    columns |= {"Length*": attrgetter("length")} if is_bars else SHEET_SIDES
+    columns |= {
+        "Quantity": lambda stock: "unlimited" if stock.count is None else stock.count,
+        "Material": attrgetter("material"),
+        "Cost": lambda stock: None if stock.cost is None else plain(stock.cost),
+    }
+    columns |= {"Trim*": attrgetter("trim")} if is_bars or any(stock.trim for stock in stocks) else {}
+    columns["Remnant" if is_bars else "Offcut"] = lambda stock: "yes" if stock.remnant else "no"
+    if is_bars:
+        columns["Number"] = attrgetter("number")
+    elif any(stock.margins for stock in stocks):
+        columns |= {f"{side.title()} margin*": partial(_margin, side) for side in SIDES}
+    if any(stock.defects for stock in stocks):
+        columns["Defects*"] = lambda stock: " | ".join(map(defect_text, stock.defects))
+    return _table(plan, list(columns), ([cell(stock) for cell in columns.values()] for stock in stocks))
+
+
+def _margin(side: str, stock: Stock) -> Decimal | None:
+    return getattr(stock.margins, side, None)
 
 
 def offcuts_csv(plan: RectanglePlan | BarPlan) -> bytes:
+    return _stock_list(plan, plan.remnants if isinstance(plan, BarPlan) else _new_offcuts(plan))
+
+
+def store_csv(plan: RectanglePlan | BarPlan) -> bytes:
+    """All the stock after the job: what it did not use, and its offcuts."""
     if isinstance(plan, BarPlan):
-        return _remnants_csv(plan)
-    counts = Counter[tuple[str, Decimal, Decimal, str, str]]()
-    for layout, offcuts in zip(plan.layouts, painter_of(plan).offcuts, strict=True):
-        material = plan.stock_of(layout).material or ""
-        for name, ((x1, x2), (y1, y2)), cost in offcuts.values():
-            counts[name, x2 - x1, y2 - y1, material, "" if cost is None else plain(cost)] += layout.count
-    rows = ((*offcut[:3], count, *offcut[3:], "yes") for offcut, count in counts.items())
-    return _table(plan, ("Name", "Length*", "Width*", "Quantity", "Material", "Cost", "Offcut"), rows)
+        return _stock_list(plan, [*(stock for stock in _left_in_store(plan) if not stock.remnant), *plan.remnants])
+    return _stock_list(plan, [*_left_in_store(plan), *_new_offcuts(plan)])

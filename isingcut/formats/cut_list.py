@@ -2,21 +2,25 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
+from isingcut.drawing.cells import unguarded
 from isingcut.formats.grain import may_turn
 from isingcut.formats.materials import material_of
 from isingcut.formats.shapes import MARGINS, Shape
-from isingcut.formats.spare_columns import review_columns, review_stock_columns
+from isingcut.formats.spare_columns import carried_columns, review_columns, review_stock_columns
 from isingcut.formats.tables.doubts import Doubt, on_lines
 from isingcut.formats.tables.measures import Measure
 from isingcut.formats.tables.quantities import Length
 from isingcut.formats.tables.table import Entry, Reading, Seen, Table
-from isingcut.formats.tables.vocabulary import folded
+from isingcut.formats.tables.vocabulary import folded, words
+from isingcut.formats.unusable import defects_in
 from isingcut.geometry.lengths import exact
 from isingcut.runtime.errors import InputError
 
 UNLIMITED = {"unlimited", "inf", "∞", "-1", "any"}
+MOST_NOTES = 24
 Fields = dict[str, Any]
 
 
@@ -61,6 +65,7 @@ def parts_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> 
     """By line."""
     parts, uncounted, doubts = dict[int, Fields](), [], list[str]()
     review_columns(table, shape, doubts)
+    spare = {header: carried_columns(header) for header in table.by_header}
     for entry in table.entries:
         quantity = _count(entry) if entry.has("quantity") else 1
         if not quantity:
@@ -71,6 +76,8 @@ def parts_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> 
         parts[entry.line] = part = _common(entry, shape, measure) | {"quantity": quantity}
         if "rotate" in shape.others:  # a board has no grain across it, so it turns unless its row says no
             part["rotate"] = may_turn(entry, part, notes) or ("grain" not in shape.others and not entry.text("rotate"))
+        if carried := {title: text for place, title in spare[entry.header] if (text := entry.text_at(place))}:
+            part["notes"] = {title: unguarded(text) for title, text in islice(carried.items(), MOST_NOTES)}
         if "value" in entry.columns:
             part["value"] = _amount(entry, "value")
     if uncounted:
@@ -102,12 +109,12 @@ def stock_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> 
             stock["trim"] = _size(entry, "trim", measure, zero_allowed=True)
         if "remnant" in entry.columns:
             stock["remnant"] = bool(entry.flag("remnant"))
-        for role, axis in MARGINS.items():
-            if entry.has(role) and (margin := _size(entry, role, measure, zero_allowed=True)):
-                stock[("width", "height")[axis]] -= margin
-                notes.append(
-                    f"line {entry.line}: {role.replace('_', ' ')} {margin} is taken off the size; cut it off first"
-                )
+        if sides := [role for role in MARGINS if entry.has(role)]:
+            stock["margins"] = {role.removesuffix("_margin"): _size(entry, role, measure, True) for role in sides}
+        if entry.has("defects") and folded(entry.text("defects")) not in words("no"):
+            with entry.about("defects"):
+                unit = entry.unit_of("defects")
+                stock["defects"] = defects_in(entry.text("defects"), len(shape.fields), measure, entry.mark, unit)
         stocks.append(stock)
     if "quantity" not in table.header.columns:
         notes.append(f"there is no quantity column, so each {'log counts once' if is_log else 'stock is unlimited'}")

@@ -5,6 +5,7 @@ from typing import Any
 from isingcut.formats.tables.doubts import Choice, Doubt
 from isingcut.formats.tables.table import Entry
 from isingcut.formats.tables.vocabulary import mentions, phrase, words
+from isingcut.formats.unusable import turned_sides, turned_stock, usable_size
 from isingcut.runtime.errors import InputError
 
 Fields = dict[str, Any]
@@ -39,6 +40,7 @@ def may_turn(entry: Entry, part: Fields, notes: list[str]) -> bool:
         said.append(side is None)
         if side == 1:
             part["width"], part["height"] = part["height"], part["width"]
+            part |= {"edges": turned_sides(part["edges"])} if "edges" in part else {}
             note = f"line {entry.line}: the grain runs along the second size, so the part lies that way"
             is_guess = mentions(entry.text("grain"), "vertical") and "height" not in entry.sides
             notes.append(Doubt(note, [entry.line]) if is_guess else note)
@@ -51,10 +53,9 @@ def may_turn(entry: Entry, part: Fields, notes: list[str]) -> bool:
 
 
 def _holds(stock: Fields, part: Fields) -> bool:
-    margins, size = 2 * stock.get("trim", 0), (part["width"], part["height"])
+    (width, height), size = usable_size(stock), (part["width"], part["height"])
     return stock["material"] == part["material"] and any(
-        x + margins <= stock["width"] and y + margins <= stock["height"]
-        for x, y in [size, size[::-1]][: 1 + bool(part["rotate"])]
+        x <= width and y <= height for x, y in [size, size[::-1]][: 1 + bool(part["rotate"])]
     )
 
 
@@ -70,9 +71,7 @@ def stand_stock(fields: Fields, has_lengths: bool, is_only_sizes: bool, notes: l
     turning = [not s.get("remnant") and (s["height"] > s["width"] or not has_lengths) for s in stocks]
     if not any(turning):
         return
-    stood = [
-        s | {"width": s["height"], "height": s["width"]} if turn else s for s, turn in zip(stocks, turning, strict=True)
-    ]
+    stood = [turned_stock(s) if turn else s for s, turn in zip(stocks, turning, strict=True)]
     before, after = (sum(any(_holds(stock, part) for stock in way) for part in parts) for way in (stocks, stood))
     first = stocks[turning.index(True)]
     size, turned = f"{first['width']}x{first['height']}", f"{first['height']}x{first['width']}"

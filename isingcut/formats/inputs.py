@@ -15,7 +15,7 @@ from isingcut.formats.job_json import job_fields, require_few_parts
 from isingcut.formats.materials import match_materials
 from isingcut.formats.shapes import SHAPES
 from isingcut.formats.stock_lists import TABLE_SUFFIXES, StockSources, within
-from isingcut.formats.tables.doubts import Choice, Doubt
+from isingcut.formats.tables.doubts import Choice, Doubt, some
 from isingcut.formats.tables.headings import SIDES, UNIT_NAMES
 from isingcut.formats.tables.measures import (
     LEAST_PLAUSIBLE_MM,
@@ -29,6 +29,7 @@ from isingcut.formats.tables.quantities import Length
 from isingcut.formats.tables.table import NoTitlesError, Reading, Seen, Table
 from isingcut.formats.tables.vocabulary import folded, words
 from isingcut.formats.two_bp import two_bp_fields
+from isingcut.formats.unusable import within_margins
 from isingcut.geometry.lengths import UNITS
 from isingcut.jobs.instance import Instance
 from isingcut.kinds import KINDS, kind_named
@@ -131,9 +132,14 @@ def job_in(content: bytes, file: Path, options: Mapping[str, Any], findings: Fin
                 raise InputError(Doubt("a cut list needs its stock", choices=[choice]))
     if stock:
         with suppress(LookupError, TypeError, AttributeError):  # Instance says what is wrong with such parts
-            fields["stock"] = match_materials(fields["parts"], stock.entries(kind, of_stock), notes)
+            entries = stock.entries(kind, of_stock, offcuts_first=fields.get("offcuts") == "first")
+            fields["stock"] = match_materials(fields["parts"], entries, notes)
     _apply_options(fields, given, {name: of_stock.option(_flag(name), one) for name, one in lengths.items()})
+    if given.get("offcuts") == "first" and stock.can_convert and not stock.is_only_sizes:
+        _review_offcuts(fields["stock"], notes)
     if table and stock.can_convert:
+        if kind in ("prints", "sheets"):
+            fields["stock"] = [within_margins(one, notes) for one in fields["stock"]]
         if kind == "sheets":
             stand_stock(fields, table.header.sides != ["width", "height"], stock.is_only_sizes, notes)
         if is_unitless and kind in ("sheets", "bars"):
@@ -250,6 +256,14 @@ def _apply_options(fields: Fields, given: Mapping[str, Any], lengths: Mapping[st
             fields["stock"] = [stock | {"height": None} for stock in fields["stock"]]
         if "rotate" in given:
             fields["parts"] = [dict(part) | {"rotate": given["rotate"]} for part in fields["parts"]]
+
+
+def _review_offcuts(stocks: list[Fields], notes: list[str]) -> None:
+    offcuts = [stock for stock in stocks if stock.get("remnant")]
+    if not offcuts:
+        notes.append("no stock is an offcut: in a stock list, an offcut has yes under Offcut")
+    if endless := [repr(stock["name"]) for stock in offcuts if stock.get("count") is None]:
+        notes.append(Doubt(f"the offcuts {some(endless)} have no quantity, so any number of them may be cut"))
 
 
 def _doubt_scale(fields: Fields, file: Path, notes: list[str]) -> None:

@@ -72,8 +72,9 @@ def _written(value: Any) -> Any:
 def job_document(instance: Instance) -> dict[str, Any]:
     fields: dict[str, Any] = _written(instance)
     fields |= {name: fields.pop(name) for name in ("stock", "parts")}
-    # Version 2 brought the shop rules. A job without them stays open to readers of version 1.
+    # Version 2 brought the shop rules, offcuts and notes. A job without them stays open to readers of version 1.
     ruled = fields.keys() & JOB_RULES or any(
         e.keys() & names for key, names in ENTRY_RULES.items() for e in fields[key]
     )
-    return {"format": FORMAT, "version": VERSION if ruled else 1} | fields
+    is_new = ruled or "offcuts" in fields or any("notes" in part for part in fields["parts"])
+    return {"format": FORMAT, "version": VERSION if is_new else 1} | fields

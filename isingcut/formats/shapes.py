@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from isingcut.formats.tables.columns import AXES
 from isingcut.formats.tables.headings import SIDES
 
-MARGINS = {"left_margin": 0, "right_margin": 0, "top_margin": 1, "bottom_margin": 1}
+MARGINS = ("left_margin", "right_margin", "top_margin", "bottom_margin")
 COMMON = ("quantity", "name", "material")
 
 
@@ -36,10 +36,11 @@ class Shapes(NamedTuple):
 
 
 _PANEL = Shape(("width", "height"), SIDES, ("thickness",), ("rotate", "grain"))
-_SHEET = _PANEL._replace(others=("cost", "trim", "remnant", *MARGINS))
+_SHEET = _PANEL._replace(others=("cost", "trim", "remnant", "defects", *MARGINS))
 _PIECE = Shape(
     ("length",), ("length",), ("diameter", "bore", "width", "height", "depth", "thickness", "wall"), ("section",)
 )
+_BAR = _PIECE._replace(others=("section", "cost", "trim", "remnant", "number", "defects"))
 SHAPES = {
     "logs": Shapes(
         Shape(("width", "height"), ("width", "height", "thickness"), (), ("rotate", "value")),
@@ -49,5 +50,5 @@ SHAPES = {
     ),
     "sheets": Shapes(_PANEL, _SHEET, "2440x1220", {"objective": "material", "first_cut": "any", "stages": 3}),
     "prints": Shapes(_PANEL, _SHEET, "1000x700", {}),
-    "bars": Shapes(_PIECE, _PIECE._replace(others=("section", "cost", "trim", "remnant", "number")), "6000", {}),
+    "bars": Shapes(_PIECE, _BAR, "6000", {}),
 }

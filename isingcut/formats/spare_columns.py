@@ -18,6 +18,7 @@ from isingcut.formats.tables.vocabulary import mentions, phrase
 from isingcut.runtime.errors import InputError
 
 LARGEST_COUNT, FEW_GROUPS = 999, 12
+PLACEMENT = ("Layout", "From stock", "Turned")  # a plan's list of parts has these, which are stale in the next job
 _PROFILE = re.compile(r"[\d\"] ?[x×*\u0445] ?[\d.]|[ø⌀] ?\d", re.IGNORECASE)
 
 
@@ -191,6 +192,17 @@ def review_columns(table: Table, shape: Shape, notes: list[str]) -> None:
     if len(captions) > 1 and not named:
         groups = some(repr(caption[:40]) for caption in captions if caption)
         notes.append(Doubt(f"the groups under {groups} will share stock: a Material column would keep them apart"))
+
+
+def carried_columns(header: Header) -> list[tuple[int, str]]:
+    """The places and titles of those that say nothing of the cutting, but may go on a label: Room, Cabinet, Note."""
+    used, titles = header.roles_by_place(), [" ".join(title.split()) for title in header.titles]
+    return [
+        (place, title)
+        for place, title in enumerate(titles)
+        if title and place not in used and title not in PLACEMENT
+        if not (known := heading(title)) or known.role in ("remark", "name", "number")
+    ]
 
 
 def review_stock_columns(table: Table, shape: Shape, notes: list[str]) -> None:

@@ -104,7 +104,7 @@ class StockSources:
                     lengths += cut_list.lengths_in(table)
         return lengths
 
-    def entries(self, kind: str, measure: Measure) -> list[Any]:
+    def entries(self, kind: str, measure: Measure, offcuts_first: bool = False) -> list[Any]:
         entries, shape = list[Any](), SHAPES[kind].stock
         for source in self._sources:
             if isinstance(source, str):
@@ -122,7 +122,7 @@ class StockSources:
                 with within(source, self._notes) as own:
                     _require_plausible(table, measure)
                     entries += cut_list.stock_of(table, shape, measure, own)
-        if len({entry.get("cost") is None for entry in entries}) > 1:
+        if len({entry.get("cost") is None for entry in entries if not (offcuts_first and entry.get("remnant"))}) > 1:
             default = {"bars": "its length", "prints": "1"}.get(kind, "its area")
             self._notes.append(Doubt(f"some stock has a price and some has none, which then costs {default}"))
         return entries

@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Integral
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError, WithJsonSchema
 from pydantic_core import ErrorDetails
 
 from isingcut.geometry.lengths import LARGEST, exact
@@ -45,7 +45,20 @@ def _text(value: object) -> str:
     return text
 
 
-def _schema(kind: str, **limits: int) -> WithJsonSchema:
+class _Notes(dict[str, str]):
+    """Hashable, as the part that holds it is."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def _notes(value: object) -> Mapping[str, str]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"must give a text for each title, not {value!r:.40}")
+    return _Notes({_text(title): _text(text) for title, text in value.items()})
+
+
+def _schema(kind: str, **limits: Any) -> WithJsonSchema:
     return WithJsonSchema({"type": kind, **limits})
 
 
@@ -55,6 +68,7 @@ Price = Annotated[Decimal, BeforeValidator(_amount(True, largest=10**18)), _sche
 Quantity = Annotated[int, BeforeValidator(_count(1)), _schema("integer", minimum=1, maximum=LARGEST_COUNT)]
 Count = Annotated[int, BeforeValidator(_count(0)), _schema("integer", minimum=0, maximum=LARGEST_COUNT)]
 Text = Annotated[str, BeforeValidator(_text), _schema("string", minLength=1)]
+Notes = Annotated[Mapping[str, str], PlainValidator(_notes), _schema("object", additionalProperties={"type": "string"})]
 
 
 class Record(BaseModel):

@@ -1,6 +1,7 @@
 """A plan for a job of any kind. One that exists has been checked."""
 
 from collections import Counter
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -244,13 +245,20 @@ class Plan:
     def __repr__(self) -> str:
         return f"<Plan: {self._headline()}>"
 
-    def save(self, path: str | Path, *, paper: str | None = None, labels: str | None = None) -> None:
+    def save(
+        self,
+        path: str | Path,
+        *,
+        paper: str | None = None,
+        labels: str | None = None,
+        label_columns: str | Sequence[str] | None = None,
+    ) -> None:
         """Write the plan in the format that the suffix names.
 
         For a PDF, `paper` is "a4" or "letter", and `labels` names a sheet of labels, gives one label's size, or is
-        "none".
+        "none". `label_columns` are the titles of the parts' `notes` that go on the labels.
         """
-        seam.outputs().save_plan(self, path, paper, labels)
+        seam.outputs().save_plan(self, path, paper, labels, label_columns)
 
     @classmethod
     def load(cls, path: str | Path) -> "Plan":

@@ -97,7 +97,8 @@ class RectanglePlan(Plan):
         total = Fraction(0)
         for layout in self.layouts:
             stock = self.stock_of(layout)
-            total += layout.count * stock.price * (1 if stock.height else Fraction(self.height_of(layout)))
+            price = self.instance.charge(stock)
+            total += layout.count * price * (1 if stock.height else Fraction(self.height_of(layout)))
         return to_decimal(total)
 
     @property

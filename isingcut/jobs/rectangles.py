@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import StrictBool
 
 from isingcut.geometry.layout import Box
-from isingcut.jobs.fields import Count, Margin, Price, Quantity, Record, Size, Text
+from isingcut.jobs.fields import Count, Margin, Notes, Price, Quantity, Record, Size, Text
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.rules import OR_NULL, SIDES, Defect, Edges, Margins
 
@@ -67,6 +67,7 @@ class Part(Record):
     material: Text | None = None
     edges: Edges | None = None
     oversize: Margin | None = None
+    notes: Notes | None = None
 
     @property
     def sizes(self) -> tuple[tuple[Decimal, Decimal], ...]:
@@ -102,6 +103,10 @@ class RectangleInstance(Instance):
         if (width, height, part.edges, part.oversize) == (part.width, part.height, None, None):
             return part
         return part.model_copy(update={"width": width, "height": height, "edges": None, "oversize": None})
+
+    def charge(self, stock: Stock) -> Fraction:
+        """What the objective counts for one of the stock."""
+        return stock.price
 
     def _misfit(self, part: Part, stocks: list[Stock]) -> str:
         if any(stock.takes(part) for stock in stocks):

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from decimal import Decimal
+from fractions import Fraction
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
 from isingcut.jobs.fields import Margin, Price, Quantity, Size
-from isingcut.jobs.rectangles import Part, RectangleInstance
+from isingcut.jobs.rectangles import Part, RectangleInstance, Stock
 from isingcut.jobs.rules import OR_NULL, Band, Match
 from isingcut.runtime.errors import InputError
 
@@ -18,6 +19,7 @@ class SheetInstance(RectangleInstance):
     kind: Literal["sheets"] = "sheets"
     objective: Literal["cuts", "material", "cost"] = "cuts"
     cut_cost: Price = Decimal(0)
+    offcuts: Literal["first", "priced"] | None = None
     oversize: Margin | None = None
     max_cut_length: Size | None = None
     max_parts: Quantity | None = None
@@ -78,6 +80,9 @@ class SheetInstance(RectangleInstance):
                 "for strips inside each step"
             )
         return self
+
+    def charge(self, stock: Stock) -> Fraction:
+        return Fraction(0) if stock.remnant and self.offcuts == "first" else stock.price
 
     @property
     def has_ties(self) -> bool:

@@ -152,7 +152,7 @@ class _Reference:
     def goals(self) -> list[tuple[Any, Scale]]:
         """The objective's parts, in order, each with its unit."""
         instance = self.instance
-        prices = {s.name: s.price * (1 if s.height else self.scale.unit) for s in instance.stock}
+        prices = {s.name: instance.charge(s) * (1 if s.height else self.scale.unit) for s in instance.stock}
         money = Scale.coarsest([*prices.values(), instance.cut_cost, instance.setup_cost])
         cuts = (sum(cut for levels in self.levels for cut in levels.cuts), Scale(Fraction(1)))
         stock = sum(money.whole(prices[lv.stock.name]) * sum(lv.length or lv.sheets) for lv in self.levels)

@@ -62,7 +62,7 @@ class ScaledInstance:
             for index, stock in enumerate(stocks)
             if stock.count is not None and stock.count < (total if stock.height else 1)
         }
-        prices = [stock.price * (1 if stock.height else scale.unit) for stock in stocks]
+        prices = [instance.charge(stock) * (1 if stock.height else scale.unit) for stock in stocks]
         work = [Fraction(instance.cut_cost), Fraction(instance.setup_cost)] if instance.objective == "cost" else []
         self.money = Scale.coarsest([*prices, *work])
         cut_price, setup_price = [self.money.whole(price) for price in work] or (0, 0)

@@ -65,11 +65,15 @@ class Entry:
                 )
             return reader(self.cells[role], self.mark)
 
-    def length(self, role: str) -> Length:
-        """With the unit that the cell, its row, its column or a line of text gives, if any does."""
+    def unit_of(self, role: str) -> str | None:
+        """The one that the cell's row, its column or a line of text gives."""
         column = self.columns[role]
         stated = self.units.get(column.place) or self.units.get(role) or self.units.get("sizes")
-        unit = UNITS.get(folded(self.text("units"))) or column.meaning.unit or stated
+        return UNITS.get(folded(self.text("units"))) or column.meaning.unit or stated
+
+    def length(self, role: str) -> Length:
+        """With its own unit, or else that of `unit_of`."""
+        unit = self.unit_of(role)
         mark = "." if self.mark is None and unit in ("in", "ft", "m") and "," not in self.text(role) else None
         found = self._read(role, lambda cell, proven: quantities.length(cell, proven or mark))
         return found._replace(unit=found.unit or unit)

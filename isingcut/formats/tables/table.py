@@ -22,7 +22,7 @@ from isingcut.runtime.errors import InputError, unknown
 __all__ = ["Entry", "NoTitlesError", "Reading", "Seen", "Table"]
 MOST_ROWS = 100_000
 TOO_LONG = f"the list is over the limit of {MAX_PART_TYPES:,} part types, or of {MOST_ROWS:,} rows"
-TEXT_ROLES = ("name", "material", "kind", "units", "number", "size")
+TEXT_ROLES = ("name", "material", "kind", "units", "number", "size", "defects")
 NOT_CUT = ("summary", "hardware", "banding")
 
 
