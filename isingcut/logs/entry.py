@@ -27,27 +27,32 @@ def formulate(instance: LogInstance, formulation: str, options: Options) -> Form
     from isingcut.logs.model import allocation_model
     from isingcut.logs.pool import generated_pool
     from isingcut.logs.scaled import ScaledInstance
+    from isingcut.logs.sorting import FIRST_CLASSES, Sorting
 
-    job = ScaledInstance(instance)
+    job = ScaledInstance(Sorting(instance, FIRST_CLASSES, by_name=True))
     return allocation_model(job, generated_pool(job), options).source
 
 
 def encoding(job: LogInstance, formulation: str, spins: Sequence[Spin], fixed: Sequence[About]) -> Encoding[Plan]:
     from isingcut.logs.model import SawnLogs
-    from isingcut.logs.scaled import ScaledInstance
 
-    return SawnLogs(ScaledInstance(job), spins, fixed)
+    return SawnLogs(job, spins, fixed)
 
 
 def solve(instance: LogInstance, run: Run) -> Plan:
     from isingcut.logs.mill import Mill
     from isingcut.logs.model import AnnealingMill
+    from isingcut.logs.refining import Refining
     from isingcut.logs.scaled import ScaledInstance
+    from isingcut.logs.sorting import FIRST_CLASSES, Sorting
     from isingcut.logs.swarm import Swarm
 
-    solvers: dict[str, type[Mill | Swarm]] = {"dynamic": Mill, "anneal": AnnealingMill, "swarm": Swarm}
-    solver = solvers[run.method](ScaledInstance(instance), run)
-    return run.watch(solver, sum(len(one.boards) for one in solver.sawn))
+    if run.method == "swarm":
+        swarm = Swarm(job := ScaledInstance(Sorting(instance)), run)
+        return run.watch(swarm, job.boards_to_check(swarm.sawn))
+    job = ScaledInstance(Sorting(instance, FIRST_CLASSES, by_name=run.method == "anneal"))
+    mill = (AnnealingMill if run.method == "anneal" else Mill)(job, run)
+    return run.watch(mill if run.method == "anneal" else Refining(mill), job.boards_to_check(mill.sawn))
 
 
 def reference(instance: LogInstance, limits: Limits) -> Reference:

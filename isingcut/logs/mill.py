@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 
 import numpy as np
 
 from isingcut.jobs.plan import Plan
 from isingcut.logs.blocks import improve_blocks
-from isingcut.logs.bounds import plan_of, upper_bound
+from isingcut.logs.bounds import UpperBound
 from isingcut.logs.corners import saw_corners
 from isingcut.logs.mixing import Mix
 from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance
@@ -31,11 +31,17 @@ Saw = Callable[[int, Floats], Sawing]
 
 
 class Mill:
-    def __init__(self, job: ScaledInstance, run: Run) -> None:
+    """It may go on from a mill of `coarser` classes, whose layouts are `carried` over."""
+
+    def __init__(
+        self, job: ScaledInstance, run: Run, coarser: "Mill | None" = None, carried: Sequence[Sawing] = ()
+    ) -> None:
         self.job, self.run, self.yard = job, run, job.yard(mixes=True)
-        self.limit, self.rounds, self.method = job.instance.block_cuts, 0, METHOD
+        self.limit, self.method = job.instance.block_cuts, METHOD
         self.lp_bound: float | None = None
-        self._bound = upper_bound(job)
+        self.rounds: int = coarser.rounds if coarser else 0
+        self.prices: Floats | None = coarser.prices if coarser else None  # for demand, the steadiest so far
+        self.bound: UpperBound = coarser.bound if coarser else UpperBound(job.sorting)
         self._shares, self._cuts = dict[int, Floats](), USUAL_CUTS if self.limit is None else min(self.limit, MOST_CUTS)
         self._lone = [
             one for log in job.logs for one in job.lone_boards(log) if job.diameters[log] < 3 * job.sizes.max()
@@ -43,7 +49,7 @@ class Mill:
         self._best = {log: self._stacked(log, self._valued(job.values)) for log in job.logs}
         self.pool = list(self._best.values())
         self.sawn = Counter[Sawing]()
-        self._keep_best(self._lone)
+        self._keep_best([*self._lone, *carried])
 
     def _valued(self, values: Floats) -> Floats:
         """Among equals: more wood, and then fewer boards."""
@@ -132,7 +138,8 @@ class Mill:
             logs = [log for log in logs if len(self._best[log].boards) <= FEW_BOARDS]
         moving, passes = partial(self._turned, TRIES), max(PASSES, PASSES_IN_ALL // max(4, len(logs)))
         saws: list[Saw] = [moving] * min(self._cuts, USUAL_CUTS)
-        saws += [self._seeded, *(moving, self._restarted, self._restarted) * passes]
+        if self.job.sorting.is_exact:  # or else finer classes gain more
+            saws += [self._seeded, *(moving, self._restarted, self._restarted) * passes]
         for saw in saws if self._cuts else ():
             self._keep_best(self._pass(saw, values, logs))
             yield
@@ -150,8 +157,8 @@ class Mill:
             if (
                 own := sum(worth * job.counts[log] for log, worth in worths.items())
             ) < bound and not self.run.clock.stopped:
-                bound, steady = float(own), leaning
-                if saw == self._cornered or self.limit == 0:
+                bound, steady, self.prices = float(own), leaning, leaning
+                if (saw == self._cornered or self.limit == 0) and job.sorting.is_exact:
                     self.lp_bound = bound
             added = mix.add(found)
             share, prices = mix.solve()
@@ -164,11 +171,13 @@ class Mill:
         job, mix, random = self.job, Mix(self.job, self.run.clock), np.random.default_rng(self.run.seed)
         mix.add(self.pool)
         self.pool = mix.pool
-        yield from self._price(mix, self._stacked, QUICK_PRICINGS)
+        yield from self._price(mix, self._stacked, QUICK_PRICINGS, self.prices)
+        if self.prices is not None:
+            self.bound.tighten(self.prices)
         full = self._cornered if self.limit is None else partial(self._turned, PRICING_TRIES)
         if self._cuts:
             yield from self._price(mix, full, FULL_PRICINGS)
-        if job.counts[job.logs].sum() < SMALL_ORDER * len(job.demand) * len(job.logs):
+        if job.sorting.is_exact and job.counts[job.logs].sum() < SMALL_ORDER * len(job.demand) * len(job.logs):
             yield from self._vary(mix, full, random)
 
     def _vary(self, mix: Mix, full: Saw, random: np.random.Generator) -> Iterator[None]:
@@ -194,22 +203,29 @@ class Mill:
             last_gain = turn if job.score(self.sawn)[0] > before else last_gain
             yield
 
-    def work(self) -> None:
+    def steps(self) -> Iterator[None]:
         steps = self._meet_demand() if self.job.instance.objective == "demand" else self._pack()
         while self.job.logs and self.rounds < self.run.max_rounds and not self.run.clock.is_up():
             if next(steps, "done") == "done":
                 return
+            yield
+
+    def work(self) -> None:
+        for _ in self.steps():
+            pass
 
     def standing(self) -> tuple[float, float]:
         return self.job.score(self.sawn)
 
     def describe(self) -> str:
-        value, bound = self.standing()[0], float(self._bound)
+        value, bound = self.standing()[0], float(self.bound.value)
         gap = max(0.0, 1 - value / bound) if bound else 0.0
         return f"{self.job.instance.objective} {value:.6g}, bound {bound:.6g}, gap {gap:.1%}"
 
     def plan(self) -> Plan:
         sawn, details = self.sawn, dict[str, float](rounds=self.rounds)
+        if not self.job.sorting.is_exact:
+            details["log_classes"] = len(self.job.logs)
         if self.lp_bound is not None and self.job.allowed.any(axis=0).all():
             details["lp_bound"] = max(self.lp_bound, self.job.score(sawn)[0])
-        return plan_of(self.job, sawn, self.run.origin(self.method, **details))
+        return self.job.plan(sawn, self.run.origin(self.method, **details), self.bound.value)

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from isingcut.geometry.layout import Layout
 from isingcut.jobs.plan import Plan
+from isingcut.logs.instance import LogInstance
 from isingcut.logs.mill import Mill
 from isingcut.logs.mixing import Mix
-from isingcut.logs.pool import require_few_kinds
-from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance
+from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance, board_values
+from isingcut.logs.sorting import as_one, on_own_logs
 from isingcut.patterns import allocation
 from isingcut.patterns.allocation import Allocation, Pool, Relaxation
 from isingcut.patterns.columns import Floats, Ints
@@ -23,20 +25,27 @@ from isingcut.qubo.terms import Breaks
 from isingcut.runtime.errors import TooLargeError
 from isingcut.runtime.memory import require_room
 from isingcut.runtime.running import Clock
-from isingcut.search.run import Run
 
 
 class SawnLogs(ListedLayouts):
-    """Scores are minus the objective, and then minus the yield."""
+    """Scores are minus the objective, and then minus the yield. A layout may stand for a `class` of logs, by name."""
 
-    def __init__(self, job: ScaledInstance, spins: Sequence[Spin], fixed: Sequence[About]) -> None:
-        super().__init__(job.instance, spins, fixed)
+    def __init__(self, job: LogInstance, spins: Sequence[Spin], fixed: Sequence[About]) -> None:
+        super().__init__(job, spins, fixed)
+        logs, abouts = {log.name: log for log in job.stock}, [*(spin.about for spin in spins), *fixed]
+        self._members = {own["stock"]: [logs[name] for name in own["class"]] for own in abouts if "class" in own}
+        classes = [as_one(self._members.get(log.name, [log])) for log in job.stock]
+        self.room = np.array([log.count for log in classes]) - self.fixed_used.sum(axis=0)
+        values, lengths = board_values(job, job), np.array([float(log.length) for log in classes])
 
         def worth(made: Ints, used: Ints) -> Floats:
-            return np.asarray(made @ job.values * job.log_lengths[used.argmax(axis=1)])
+            return np.asarray(made @ values * lengths[used.argmax(axis=1)])
 
         self.gains, self._fixed_gain = worth(self.made, self.used), worth(self.fixed_made, self.fixed_used).sum()
-        self._demand = job.demand
+        self._demand = np.array([part.quantity for part in job.parts])
+
+    def _on_stock(self, layouts: tuple[Layout, ...]) -> tuple[Layout, ...]:
+        return tuple(on_own_logs(self.job, layouts, self._members))
 
     def judge(self, rows: Rows) -> Verdict:
         value = gains = rows @ self.gains + self._fixed_gain
@@ -101,17 +110,21 @@ def allocation_model(job: ScaledInstance, pooled: Sequence[Sawing], options: Opt
     couplings = size**2 // 2 if is_demand else size * allocation.MOST_OPTIONS
     require_room("the patterns model", size, couplings, options.max_memory_gb, "Lower max_spins")
 
+    classes = [tuple(log.name for log in logs) for logs in job.sorting.members.values()]
+
     @cache
     def about(one: Sawing) -> ChainMap[str, Any]:
         counts = {part.name: count for part, count in zip(parts, one.counts, strict=True) if count}
-        return about_layout(stock[one.log].name, counts, partial(job.layout, one))
+        own = about_layout(stock[one.log].name, counts, partial(job.layout, one))
+        return own.new_child({"class": names}) if (names := classes[one.log])[1:] else own
 
     spins = [
         Spin(f"pattern[{n}]", "pattern", about(one).new_child({"copies": lot.pieces, "log": lot.number}))
         for n, (one, lot) in enumerate(choices)
     ]
     fixed = +Counter(dict(zip(sawings, chosen.fixed.tolist(), strict=True)))
-    encoding = SawnLogs(job, spins + chosen.helpers, [{**about(one), "copies": n} for one, n in fixed.items()])
+    settled = [{**about(one), "copies": n} for one, n in fixed.items()]
+    encoding = SawnLogs(job.sorting.order, spins + chosen.helpers, settled)
     is_sound = chosen.ground_state_valid
     details = {"stock_fixed": fixed.total(), "holds_known_plan": not is_demand, "ground_state_valid": is_sound}
     source: Formulated[Plan] = Formulated(
@@ -129,10 +142,6 @@ def allocation_model(job: ScaledInstance, pooled: Sequence[Sawing], options: Opt
 
 class AnnealingMill(Mill):
     """After the default method, the backend assigns its layouts anew."""
-
-    def __init__(self, job: ScaledInstance, run: Run) -> None:
-        require_few_kinds(job)
-        super().__init__(job, run)
 
     def work(self) -> None:
         super().work()

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar
 
-from isingcut.geometry.layout import Box, Layout
+from isingcut.geometry.layout import Box, Cut, Layout
 from isingcut.geometry.lengths import MILLIMETRES, UNITS, to_decimal
 from isingcut.geometry.replay import fits_stages, replay
 from isingcut.geometry.sawing import fewest_cuts
@@ -24,6 +24,20 @@ PLACES, MOST_NAMED = 12, 5
 def square(stock: Stock) -> Box:
     """Round the log. A cut's ends are given on this square's pieces."""
     return (-stock.diameter / 2, stock.diameter / 2), (-stock.diameter / 2, stock.diameter / 2)
+
+
+def on_thicker_log(layout: Layout, thinner: Stock, thicker: Stock) -> Layout:
+    """The same boards and cuts. A cut that ended on the square round the log ends on the larger square."""
+    if thinner.diameter == thicker.diameter:
+        return replace(layout, stock=thicker.name)
+    (low, high), (lower, higher) = square(thinner)[0], square(thicker)[0]
+    cuts = (
+        Cut(cut.axis, cut.at, lower if cut.start == low else cut.start, higher if cut.end == high else cut.end)
+        if cut.start == low or cut.end == high
+        else cut
+        for cut in layout.cuts
+    )
+    return replace(layout, stock=thicker.name, cuts=tuple(cuts))
 
 
 def figure(value: Fraction | float) -> Decimal:
@@ -47,7 +61,23 @@ class LogPlan(Plan):
     instance: LogInstance
     _maximises: ClassVar[bool] = True
 
+    @cached_property
+    def _sound(self) -> dict[int, Layout]:
+        """The layouts that have passed, by the identity of their boards."""
+        return {}
+
     def _check_layout(self, layout: Layout) -> None:
+        """What is sound in one log is sound in a thicker one, where only the waste is larger."""
+        stock = self.stock_of(layout)
+        if known := self._sound.get(id(layout.parts)):
+            thinner = self.stock_of(known)
+            is_alike = replace(on_thicker_log(known, thinner, stock), count=layout.count) == layout
+            if is_alike and thinner.diameter <= stock.diameter:
+                return
+        self._replay(layout)
+        self._sound[id(layout.parts)] = layout
+
+    def _replay(self, layout: Layout) -> None:
         stock, job = self.stock_of(layout), self.instance
         check_sizes(layout, self._parts)
         boxes, (above, below) = [placed.box for placed in layout.parts], stock.diameter.as_integer_ratio()
@@ -124,6 +154,12 @@ class LogPlan(Plan):
 
     def _headline(self) -> str:
         return f"{counted(self.made.total(), 'board')} from {counted(self.stock_used, 'log')}: {self._work()}"
+
+    def _bound_in_words(self, goal: str, value: Decimal, bound: Decimal) -> str:
+        most = to_decimal(Fraction(math.ceil(Fraction(bound) * 10**4), 10**4))  # so that what is shown is a bound too
+        if goal == "value":
+            return f"value {brief(value)}, and no sawing gives more than {brief(most)}"
+        return f"{goal} {value:.2%}, and no sawing {'yields' if goal == 'yield' else 'meets'} more than {most:.2%}"
 
     def _unsawn_note(self) -> str:
         small = all(not any(map(self._stocks[name].takes, self.instance.parts)) for name in self.unsawn)

@@ -14,7 +14,6 @@ from isingcut.runtime.errors import TooLargeError
 from isingcut.runtime.running import Clock
 from isingcut.search.run import Run
 
-MOST_KINDS = 200  # of log, in a model
 MOST_LOGS, REFERENCE_ROUNDS, MOST_FOR_A_KIND = 200, 80, 12  # for the reference
 # Work counts cells of a grid times thicknesses of stripe, for a layout with no block cut. 14 million take a second.
 WORK, OVERHEAD = 20_000_000, 1500
@@ -68,16 +67,7 @@ class _Generator(Mill):
         return mix.pool + [self._blended(log, self._valued(self._noisy(prices, 0.1)), self._random) for log in logs]
 
 
-def require_few_kinds(job: ScaledInstance) -> None:
-    if len(job.logs) > MOST_KINDS:
-        raise TooLargeError(
-            f"a model takes at most {MOST_KINDS} kinds of log, not {len(job.logs):,}: give near diameters one row "
-            "with a count, or use solve, whose default method takes any number"
-        )
-
-
 def generated_pool(job: ScaledInstance) -> list[Sawing]:
-    require_few_kinds(job)
     if not job.logs:
         return []
     generator = _Generator(job)

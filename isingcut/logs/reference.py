@@ -8,11 +8,11 @@ from fractions import Fraction
 from ortools.sat.python import cp_model
 
 from isingcut.geometry.layout import Layout
-from isingcut.logs.bounds import upper_bound
 from isingcut.logs.instance import LogInstance
 from isingcut.logs.plan import LogPlan, figure
 from isingcut.logs.pool import milled, ranked_pool
 from isingcut.logs.scaled import ScaledInstance
+from isingcut.logs.sorting import Sorting
 from isingcut.runtime.compiling import compiling_is_free
 from isingcut.search.cp_sat import Limits, Reference, minimise_in_turn
 
@@ -21,7 +21,7 @@ GRADES = 10**9  # CP-SAT counts in whole numbers, so shares and worths are grade
 
 def log_reference(instance: LogInstance, limits: Limits) -> Reference:
     """`bound` and `proven` speak of the pool. The plan's own bound holds for any layouts."""
-    job, clock = ScaledInstance(instance), limits.clock
+    job, clock = ScaledInstance(Sorting(instance, by_name=True)), limits.clock
     with compiling_is_free(clock):
         mill = milled(job, clock.limit / 2 if math.isfinite(clock.limit) else None)
     pool, model, total = ranked_pool(mill), cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
@@ -45,8 +45,8 @@ def log_reference(instance: LogInstance, limits: Limits) -> Reference:
 
     found, bounds = minimise_in_turn(model, goals, read, limits)
     proven = len(bounds) > 1 or not clock.is_up()
-    value = LogPlan(job.instance, found).value
-    plan = LogPlan(job.instance, found, limits.origin, most := max(value, upper_bound(job)))
+    plan = LogPlan(instance, found, limits.origin)._with_bounds(mill.bound.value)
+    value, most = plan.value, max(plan.value, mill.bound.value)
     if mill.run.clock.stopped:  # the pool was cut short
         return Reference(plan, most, False)
     return Reference(

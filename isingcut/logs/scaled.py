@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 
@@ -14,13 +15,16 @@ from isingcut.geometry.lengths import LARGEST_WHOLE, TOO_MANY_DIGITS, Scale
 from isingcut.geometry.replay import bands
 from isingcut.geometry.sawing import fewest_cuts, part_piece
 from isingcut.logs.instance import LogInstance
-from isingcut.logs.plan import cubic_metres, square, timber
+from isingcut.logs.plan import LogPlan, cubic_metres, square, timber
+from isingcut.logs.sorting import Sorting, shared_out
 from isingcut.logs.stripes import NEVER, Dictionary, Yard, boards_of
 from isingcut.patterns.columns import Floats, Ints
 from isingcut.runtime.errors import InputError, TooLargeError
+from isingcut.runtime.origin import Origin
 
 FINE_CELLS, MOST_CELLS, FEWEST_CELLS = 900, 1800, 500  # across a log
 KINDS_AT_MOST_CELLS, MOST_BOARDS = 16, 500
+COPIES_TO_A_CHECK = 4
 
 
 @dataclass(frozen=True)
@@ -46,9 +50,20 @@ def _cell(diameter: int, sizes: Ints, most: int) -> int:
     return whole // next(parts, 1)
 
 
+def board_values(job: LogInstance, order: LogInstance) -> Floats:
+    """What a unit of each board's length adds to the order's value, or else to its yield."""
+    areas = np.array([float(part.width * part.height) for part in job.parts])
+    if job.objective == "value":
+        return np.asarray(areas * [float(Fraction(part.value) * cubic_metres(job)) for part in job.parts])
+    return np.asarray(areas / float(timber(order) or 1))
+
+
 class ScaledInstance:
-    def __init__(self, instance: LogInstance) -> None:
-        self.instance, logs, parts = instance, instance.stock, instance.parts
+    """Its logs are the sorting's classes, and its boards the sorting's types."""
+
+    def __init__(self, sorting: Sorting) -> None:
+        self.sorting, self.instance = sorting, (instance := sorting.instance)
+        logs, parts = instance.stock, instance.parts
         if len(parts) > MOST_BOARDS:
             raise TooLargeError(f"the job has {len(parts):,} kinds of board, over the limit of {MOST_BOARDS}")
         lengths = [instance.kerf, *(log.diameter for log in logs), *(n for part in parts for n in part.sizes[0])]
@@ -67,13 +82,8 @@ class ScaledInstance:
         self.layout = cache(self._layout)
         if (boards := max(self.diameters) ** 2 / self.sizes.prod(axis=1, dtype=float).min()) > MOST_PARTS_IN_LAYOUT:
             raise TooLargeError(f"one log could hold {boards:,.0f} boards, over the limit of {MOST_PARTS_IN_LAYOUT:,}")
-
-        # What a board of each log adds to the objective, unless that is demand.
         self.log_lengths = np.array([float(log.length) for log in logs])
-        if instance.objective == "value":
-            self.values = self.areas * [float(Fraction(part.value) * cubic_metres(instance)) for part in parts]
-        else:
-            self.values = self.areas / float(timber(instance) or 1)
+        self.values = board_values(instance, sorting.order)
 
     def _reaches_of(self, diameter: int, cell: int) -> list[int]:
         """Exactly: half a kerf round each board may lie outside the log."""
@@ -130,8 +140,16 @@ class ScaledInstance:
     def score(self, sawn: Sawn) -> tuple[float, float]:
         """Higher is better: the objective, and then the yield. Boards that fit no log do not count for demand."""
         total = sum(count * self.log_lengths[one.log] * float(self.values @ one.counts) for one, count in sawn.items())
-        met = (self.made(sawn) / self.demand)[self.allowed.any(axis=0)]
-        return (float(met.min()) if met.size else 0.0, total) if self.instance.objective == "demand" else (total, 0.0)
+        if self.instance.objective != "demand":
+            return total, 0.0
+        made = self.made(sawn)
+        met = made / self.demand
+        for board, names in enumerate(self.sorting.types):
+            if names[1:]:
+                demands = [part.quantity for part in names]
+                met[board] = np.divide(shared_out(int(made[board]), demands), demands).min()
+        met = met[self.allowed.any(axis=0)]
+        return float(met.min()) if met.size else 0.0, total
 
     def _layout(self, sawing: Sawing) -> Layout:
         stock, parts, kerf = self.instance.stock[sawing.log], self.instance.parts, self.instance.kerf
@@ -155,7 +173,19 @@ class ScaledInstance:
 
     def layouts(self, sawn: Sawn) -> tuple[Layout, ...]:
         in_order = sorted(sawn, key=lambda one: (one.log, -sawn[one], one.counts))
-        return tuple(replace(self.layout(one), count=sawn[one]) for one in in_order if len(one.boards))
+        return self.sorting.restored(
+            [replace(self.layout(one), count=sawn[one]) for one in in_order if len(one.boards)]
+        )
+
+    def plan(self, sawn: Sawn, origin: Origin, bound: Decimal) -> LogPlan:
+        return LogPlan(self.sorting.order, self.layouts(sawn), origin)._with_bounds(bound)
+
+    def boards_to_check(self, sawn: Sawn) -> int:
+        """A measure of the work that a plan takes. A layout's copy on another log takes far less than the first."""
+        rows = [len(members) for members in self.sorting.members.values()]
+        return sum(
+            len(one.boards) * (2 + min(count, rows[one.log]) // COPIES_TO_A_CHECK) for one, count in sawn.items()
+        )
 
 
 def _bounds(boxes: list[Box]) -> Box:

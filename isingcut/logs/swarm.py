@@ -8,7 +8,7 @@ import numpy as np
 
 from isingcut.jobs.plan import Plan
 from isingcut.logs.blocks import saw_blocks
-from isingcut.logs.bounds import plan_of
+from isingcut.logs.bounds import UpperBound
 from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance
 from isingcut.logs.stripes import (
     AXIS,
@@ -166,4 +166,6 @@ class Swarm:
         return f"{self.flown:,} of {len(self.job.logs):,} kinds of log done"
 
     def plan(self) -> Plan:
-        return plan_of(self.job, self.sawn, self.run.origin("particle swarm", block_cuts=self.cuts))
+        return self.job.plan(
+            self.sawn, self.run.origin("particle swarm", block_cuts=self.cuts), UpperBound(self.job.sorting).value
+        )

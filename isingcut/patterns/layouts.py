@@ -98,4 +98,9 @@ class ListedLayouts(ABC):
     def plan(self, row: Rows, origin: Origin) -> Plan:
         on = [spin.about for spin, up in zip(self._spins, row.tolist(), strict=True) if up and spin.role == "pattern"]
         details = {**origin.details, "stock_annealed": sum(int(about["copies"]) for about in on)}
-        return Plan(self.job, merged(map(_layout, [*self.fixed, *on])), replace(origin, details=details))
+        layouts = self._on_stock(merged(map(_layout, [*self.fixed, *on])))
+        return Plan(self.job, layouts, replace(origin, details=details))
+
+    def _on_stock(self, layouts: tuple[Layout, ...]) -> tuple[Layout, ...]:
+        """For a model in which one stock's name stands for several."""
+        return layouts

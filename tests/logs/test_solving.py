@@ -50,7 +50,7 @@ def test_the_default_is_sound_and_no_worse_than_the_swarm(recount, job):
 def test_corners_may_touch_the_bark_and_no_more(recount, diameter, boards):
     plan = fixed(logs([(diameter, 1)], [(40, 30)]))
     assert plan.made.total() == boards and recount(plan)
-    assert ("1 log too small for any board" in plan.summary()) == (not boards) and plan.optimal == (boards < 2)
+    assert ("1 log too small for any board" in plan.summary()) == (not boards) and plan.optimal
 
 
 def test_a_board_a_hair_outside_the_log_is_refused():
