@@ -124,7 +124,7 @@ def _slot(table: Ints, keys: NDArray[np.uint64], key: np.uint64) -> int:
     return int(slot)
 
 
-@inlined
+@kernel
 def _cheapest_table(keys: NDArray[np.uint64], costs: Floats, wanted: NDArray[np.bool_]) -> Ints:
     size = 4
     while size < 2 * keys.size:

@@ -1,39 +1,27 @@
 """numba compiles the kernels on first use and caches them. Later runs load them, and should pay for nothing more."""
 
+import atexit
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import partial
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
-from numba import njit
-from numba.core import event
+from numba.core import config, event
+from numba.core.compiler_lock import global_compiler_lock
 
-from isingcut.runtime.running import Clock
+from isingcut.runtime import interrupts
+from isingcut.runtime.dispatchers import FIRST_USE, Kernel
+from isingcut.runtime.running import Clock, is_own_thread
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _load_without_the_compiler(cache: Any, signature: Any, context: Any) -> Any:
-    """numba first imports its whole compiler, and scipy's linear algebra. That takes longer than solving a small job,
-    and a cached kernel needs only the runtime. A real compilation still imports them for itself."""
-    try:
-        from numba.core.runtime import rtsys
-
-        rtsys.initialize(context)
-        return cache._load_overload(signature, context)
-    except (AttributeError, ImportError, OSError, TypeError):  # another numba may be built otherwise
-        return type(cache).load_overload(cache, signature, context)
-
-
 def kernel(function: F, **options: Any) -> F:
     """Compiled, cached, and free of the GIL."""
-    try:
-        compiled = njit(nogil=True, cache=True, **options)(function)
-    except RuntimeError:  # there is no folder that a cache can be written to
-        return cast(F, njit(nogil=True, **options)(function))
-    with suppress(AttributeError):
-        compiled._cache.load_overload = partial(_load_without_the_compiler, compiled._cache)
-    return cast(F, compiled)
+    if config.DISABLE_JIT:
+        return function
+    # Each is stated, or a callee would take it from whichever kernel called it first.
+    usual = {"nogil": True, "_nrt": True, "error_model": "python", "forceinline": False, "fastmath": False}
+    return cast(F, Kernel(function, **usual | options))
 
 
 def bare_kernel(function: F) -> F:
@@ -42,33 +30,49 @@ def bare_kernel(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    return cast(F, njit(inline="always")(function))
+    """A bare kernel that is built into its callers. It returns no array."""
+    return kernel(function, _nrt=False, error_model="numpy", forceinline=True)
+
+
+class _Pause(event.Listener):
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+
+    def on_start(self, _: Any) -> None:
+        self.clock.pause()
+
+    def on_end(self, _: Any) -> None:
+        self.clock.resume()
 
 
 @contextmanager
 def compiling_is_free(clock: Clock) -> Iterator[None]:
-    """The first run's compilation does not count against its time limit."""
-
+    """Loading and compiling kernels, ours or those of a user's sampler, do not count against the time limit."""
     if clock.is_watched:  # by an outer call
         yield
         return
-
-    class Pause(event.Listener):
-        depth = 0  # one compilation starts others; numba's own lock keeps them on one thread
-
-        def on_start(self, _: Any) -> None:
-            self.depth += 1
-            clock.pause()
-
-        def on_end(self, _: Any) -> None:
-            self.depth -= 1
-            if self.depth <= 0:
-                clock.resume()
-
     clock.is_watched = True
     try:
-        with event.install_listener("numba:compile", Pause()):
+        with event.install_listener(FIRST_USE, _Pause(clock)), event.install_listener("numba:compile", _Pause(clock)):
             yield
     finally:
         clock.is_watched = False
-        clock.resume()
+        while clock.is_paused:  # by a thread that was abandoned
+            clock.resume()
+
+
+class _Exit(event.Listener):
+    def on_start(self, _: Any) -> None:
+        if is_own_thread():
+            raise SystemExit
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+@atexit.register
+def _end_abandoned_compilation() -> None:
+    """LLVM crashes if it is at work while the process exits. A thread of ours ends before numba's next pass."""
+    event.register("numba:compiler_lock", _Exit())
+    with interrupts.held(), global_compiler_lock:
+        pass

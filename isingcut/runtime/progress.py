@@ -48,7 +48,7 @@ class Progress:
 
     def _line(self) -> str:
         waiting = "; compiling kernels, which only a first run does" if self._clock.is_paused else ""
-        return f"{self._clock.elapsed:.0f} s: {self._describe()}{waiting}"
+        return f"{self._clock.waited:.0f} s: {self._describe()}{waiting}"
 
     def _redraw(self, line: str) -> None:
         if "ipykernel" in sys.modules:  # rich needs ipywidgets there

@@ -8,7 +8,9 @@ import secrets
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -36,7 +38,7 @@ class Clock:
     """When a run must end, and why it did. Compiled loops poll `flag`, which `run_in_threads` raises for them."""
 
     def __init__(self, time_limit: float | None = None, on_tick: Callable[[], None] | None = None) -> None:
-        self.started = time.perf_counter()
+        self._created = self.started = time.perf_counter()
         self.limit = math.inf if time_limit is None else positive_number("time_limit", time_limit)
         self.flag = np.zeros(1, np.uint8)
         self.stopped: StopReason | None = None
@@ -44,6 +46,12 @@ class Clock:
         self.is_watched = False  # for compilation, during which it is paused
         self._owner = threading.current_thread()
         self._paused_at: float | None = None
+        self._pauses, self._pausing = 0, threading.Lock()
+
+    @property
+    def waited(self) -> float:
+        """Real seconds, pauses and all."""
+        return time.perf_counter() - self._created
 
     @property
     def elapsed(self) -> float:
@@ -54,11 +62,26 @@ class Clock:
         return self._paused_at is not None
 
     def pause(self) -> None:
-        self._paused_at = self._paused_at or time.perf_counter()
+        """Until each pause, from whichever thread, has had its `resume`."""
+        with self._pausing:
+            self._pauses += 1
+            self._paused_at = self._paused_at or time.perf_counter()
 
     def resume(self) -> None:
-        self.started += time.perf_counter() - (self._paused_at or time.perf_counter())
-        self._paused_at = None
+        with self._pausing:
+            self._pauses = max(0, self._pauses - 1)
+            if self._paused_at and not self._pauses:
+                self.started += time.perf_counter() - self._paused_at
+                self._paused_at = None
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For what only the first call in a process does, such as importing a library."""
+        self.pause()
+        try:
+            yield
+        finally:
+            self.resume()
 
     def tick(self) -> None:
         if self.on_tick and threading.current_thread() is self._owner:
@@ -96,6 +119,34 @@ def derived_seed(seed: int, *path: int) -> int:
     return int(np.random.SeedSequence([seed, *path]).generate_state(1)[0] >> 1)
 
 
+def is_own_thread() -> bool:
+    return threading.current_thread() in _threads
+
+
+def _start(work: Callable[[], None]) -> None:
+    thread = threading.Thread(target=work, daemon=True)
+    _threads.add(thread)
+    thread.start()
+
+
+def off_the_main_thread(job: Callable[[], T]) -> T:
+    """For work that must not be broken into. Ctrl-C ends the wait for it, and leaves it running."""
+    if threading.current_thread() is not threading.main_thread():
+        return job()
+    outcome = Future[T]()
+
+    def work() -> None:
+        try:
+            outcome.set_result(job())
+        except BaseException as failure:
+            outcome.set_exception(failure)
+
+    _start(work)
+    while not wait([outcome], POLL_SECONDS).done:  # on Windows, Ctrl-C does not end a wait
+        pass
+    return outcome.result()
+
+
 def run_in_threads(
     jobs: Iterable[Callable[[], T]], clock: Clock, num_threads: int, grace: float = GRACE_SECONDS
 ) -> list[T]:
@@ -123,9 +174,7 @@ def run_in_threads(
 
     running, give_up_at = 0, math.inf
     while running < num_threads:
-        thread = threading.Thread(target=work, daemon=True)
-        _threads.add(thread)
-        thread.start()
+        _start(work)
         running += 1
     while running and time.perf_counter() < give_up_at:
         try:
