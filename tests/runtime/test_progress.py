@@ -21,7 +21,6 @@ def test_once_the_stock_is_proven_least_the_gap_is_that_of_the_cuts(monkeypatch,
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     monkeypatch.setattr(running, "POLL_SECONDS", 0.001)
     kitchen = example_of("sheets")
-    fixed(
-        kitchen.replace(stock=[dict(stock) | {"width": 9000, "height": 9000} for stock in kitchen.stock]), progress=True
-    )
-    assert "stock cost proven least; cuts " in capsys.readouterr().err
+    roomy = kitchen.replace(stock=[dict(stock) | {"width": 9000, "height": 9000} for stock in kitchen.stock])
+    fixed(roomy, rounds=1, progress=True)
+    assert "stock proven least; at least 65 cuts, gap " in capsys.readouterr().err
