@@ -33,6 +33,8 @@ BAR_IN_SELECTION, SCRAP_IN_SELECTION = 32.0, 8.0  # the dearest bar, and the lon
 class BarProblem:
     """A search takes one material at a time. Only what a model needs, the patterns and their layouts, takes several."""
 
+    needs_heuristic_pricing = False
+
     def __init__(self, instance: BarInstance, most_lp_rows: int = MOST_LP_ROWS) -> None:
         self.job = job = ScaledInstance(instance)
         self.instance, self.program, self.scales, self._most_lp_rows = instance, job.program, job.scales, most_lp_rows
@@ -124,7 +126,7 @@ class BarProblem:
     def pricer(self) -> tuple[Pricer, bool] | None:
         return (self._pricer, True) if len(self.job.demand) + len(self.program.limits) <= self._most_lp_rows else None
 
-    def whole_pricer(self) -> Pricer:
+    def whole_pricer(self, seed: int = 0) -> Pricer:
         return self._pricer
 
     def clipped(self, column: Column, most: Ints) -> Column | None:

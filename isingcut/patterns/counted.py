@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
-from isingcut.patterns.columns import Column, Floats
+from isingcut.patterns.columns import Column, Floats, Ints
 from isingcut.patterns.problem import CuttingProblem
 from isingcut.patterns.program import IntegerProgram, Solution
 from isingcut.qubo.encoding import About, Rows, Spin, Verdict
@@ -39,9 +39,10 @@ def stock_uses(program: IntegerProgram, runs: Sequence[Run]) -> Floats:
     return np.array(uses, np.float64).reshape(len(program.limits), len(runs))
 
 
-def without_surplus(problem: CuttingProblem, chosen: Solution) -> Solution:
+def without_surplus(problem: CuttingProblem, chosen: Solution, demand: Ints | None = None) -> Solution:
     """The longest and fullest runs stay whole, so that the surplus comes off the others and leaves an offcut."""
-    left, bulk, solution = problem.program.demand.tolist(), problem.bulk.tolist(), Counter[Column]()
+    left = (problem.program.demand if demand is None else demand).tolist()
+    bulk, solution = problem.bulk.tolist(), Counter[Column]()
     for column in sorted(chosen, key=lambda one: (-chosen[one], -sum(map(bulk.__getitem__, one.items)))):
         copies, kept = chosen[column], cast(Column | None, column)
         while copies and kept:

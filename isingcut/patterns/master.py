@@ -203,7 +203,11 @@ class RestrictedMaster:
     def optimum(self, weights: tuple[float, float], rounds: int) -> Floats:
         """How much the LP uses of each column, after at most so many rounds of pricing."""
         self._aim(weights)
-        self._solve(self._demand, dict(self.program.limits), math.inf, rounds, math.inf, False)
+        return self.covering(self._demand, dict(self.program.limits), rounds)
+
+    def covering(self, left: Ints, room: dict[int, int], rounds: int) -> Floats:
+        """The same for what is `left`, at the weights last aimed at."""
+        self._solve(left, room, math.inf, rounds, math.inf, False)
         return self._values
 
     def node(self, left: Ints, room: dict[int, int], most: float, cap: float, rounds: int) -> Floats | None:

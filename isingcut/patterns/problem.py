@@ -39,7 +39,7 @@ class CuttingProblem(Protocol):
     def completed(self, start: Solution) -> Iterator[tuple[str, Solution]]:
         """Quick ways to place what `start` lacks, each with the name of its method."""
 
-    def whole_pricer(self) -> Pricer:
+    def whole_pricer(self, seed: int = 0) -> Pricer:
         """A pricer of whole patterns, with no linking rows. It may miss the best one."""
 
     def clipped(self, column: Column, most: Ints) -> Column | None:

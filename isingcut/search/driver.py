@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import dimod
 import numpy as np
@@ -24,7 +24,9 @@ from isingcut.search import selectors
 from isingcut.search.incumbent import Best, Incumbent
 from isingcut.search.loop import Search, Settings
 from isingcut.search.neighbourhood import Task
-from isingcut.search.problem import Problem
+from isingcut.search.priced import PricedSearch
+from isingcut.search.problem import PricedProblem, Problem
+from isingcut.search.recombining import annealed_cover, greedy_cover
 from isingcut.search.run import Run
 
 ROUNDS_WHEN_SHORT = 6
@@ -83,7 +85,9 @@ def _settings(run: Run) -> Settings:
     else:
         selector, credit = selectors.cp_sat(run.clock), "CP-SAT selection"
     spins, margin = run.max_spins or run.backend.neighbourhood_spins, run.backend.neighbourhood_margin
-    return Settings(selector, credit, spins, margin, run.seed, run.threads, run.max_rounds)
+    is_ours = run.method == "anneal" and run.backend.name.startswith("replica")
+    coverer = annealed_cover if is_ours else greedy_cover if run.method == "greedy" else None
+    return Settings(selector, credit, spins, margin, run.seed, run.threads, run.max_rounds, coverer=coverer)
 
 
 class _Searches:
@@ -94,7 +98,9 @@ class _Searches:
             own = replace(settings, time_share=problem.instance.num_parts / instance.num_parts)
             if problem.program.limits and problem.is_surely_short:  # the search then only decides what is left over
                 own = replace(own, max_rounds=min(own.max_rounds, ROUNDS_WHEN_SHORT))
-            self.searches.append(Search(problem, own, run.clock))
+            is_priced = problem.needs_heuristic_pricing
+            search = PricedSearch(cast(PricedProblem, problem), own, run.clock) if is_priced else None
+            self.searches.append(search or Search(problem, own, run.clock))
             self.searches[-1].start(quick=True)
 
     def work(self) -> None:

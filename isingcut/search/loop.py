@@ -16,6 +16,7 @@ from isingcut.search.branch_and_bound import branch_and_bound
 from isingcut.search.incumbent import Incumbent
 from isingcut.search.neighbourhood import RELATED_FROM_ITEMS, Relations, Selector, select
 from isingcut.search.problem import Problem, SearchState, Subproblem
+from isingcut.search.recombining import Coverer
 
 LANES = 2  # neighbourhoods in a round. It is fixed, so that the number of threads cannot change the result.
 ROUNDS_BEFORE_CLOSING = 3
@@ -34,6 +35,7 @@ class Settings:
     threads: int
     max_rounds: float = math.inf
     time_share: float = 1.0
+    coverer: Coverer | None = None  # the selector's like for a whole pool, if it has one
 
 
 class Search:
@@ -51,6 +53,7 @@ class Search:
         self.on_subproblem: Callable[[Subproblem], None] = lambda _: None
         self._master: RestrictedMaster | None = None
         self._bounding, self._selecting = False, True
+        self._listed: Pool | None = None
         self._capped_at: int | None = None
         self._prices: Prices | None = None
         self._relations = Relations(problem.slack)
@@ -66,30 +69,43 @@ class Search:
         left_out, first, second = self.incumbent.best.score.objective
         return not left_out and first <= self.bounds[0] and (second <= self.bounds[1] or not self.program.ties)
 
-    def steps(self) -> Iterator[None]:
-        self.start()
-        yield
-        pool = None if self.is_solved else self.problem.whole_pool()
+    @property
+    def _has_stalled(self) -> bool:
+        return False
+
+    @property
+    def _is_done(self) -> bool:
+        return self.is_solved
+
+    def _opening(self) -> Iterator[None]:
+        """The LP, its bounds, and its dives."""
+        pool = self._listed = self.problem.whole_pool()
         for phase in (partial(self._relax, pool), partial(self._select_from_all, pool), self._dive):
             if not self.is_solved:
                 phase()
                 self._bound_ties()
                 yield
+
+    def steps(self) -> Iterator[None]:
+        self.start()
+        yield
+        if not self.is_solved:
+            yield from self._opening()
         # A small job is soon exhausted. One of 40 items or more is, in effect, searched until the time is up.
         patience, last_gain, closed = 15 + min(float(self.program.demand.sum()), 200) ** 3 / 100, 0, None
-        while not self.is_solved and self.rounds < min(self.settings.max_rounds, last_gain + patience):
+        while not self._is_done and self.rounds < min(self.settings.max_rounds, last_gain + patience):
             if self._round():
                 last_gain = self.rounds
             self._bound_ties()
             # Once, and once more if the first part has since met its bound.
             is_due = self.rounds >= ROUNDS_BEFORE_CLOSING and closed != self._first_is_least
-            if pool is not None and self._master and is_due:
-                self._close_gap(self._master, pool)
+            if self._listed is not None and self._master and is_due:
+                self._close_gap(self._master, self._listed)
                 closed = self._first_is_least
             yield
         # What is left to choose is the handier among equals. That needs no selector, which may be paid for.
         self._selecting = False
-        for _ in range(int(min(self.problem.tidying_rounds, self.settings.max_rounds))):
+        for _ in range(int(min(self.problem.tidying_rounds * (not self._has_stalled), self.settings.max_rounds))):
             self._round()
             yield
 
@@ -189,7 +205,9 @@ class Search:
         settings = self.settings
         random = np.random.default_rng([settings.seed, self.rounds, lane])
         view = (self.incumbent.current, self._relations.free, self._prices, self._first_is_least, not self._selecting)
-        return SearchState(*view, self.rounds, lane, settings.spins, settings.margin, random, self.clock)
+        return SearchState(
+            *view, self._has_stalled, self.rounds, lane, settings.spins, settings.margin, random, self.clock
+        )
 
     def _settle(self, subproblem: Subproblem, state: SearchState) -> list[Change]:
         """The problem's own answer comes first, so that the selector is credited only with what it adds."""
@@ -204,13 +222,15 @@ class Search:
     def _apply(self, changes: list[Change]) -> bool:
         return any([self.incumbent.replace(*change) for change in changes])  # noqa: C419 (all must run)
 
+    def _explore(self, state: SearchState) -> list[Change]:
+        return self._settle(self.problem.subproblem(state), state)
+
+    def _task(self, lane: int) -> Callable[[SearchState], list[Change]]:
+        return self._explore
+
     def _round(self) -> bool:
         self.rounds += 1
-
-        def explore(state: SearchState) -> list[Change]:
-            return self._settle(self.problem.subproblem(state), state)
-
-        jobs = [partial(explore, self._state(lane)) for lane in range(LANES)]
+        jobs = [partial(self._task(lane), self._state(lane)) for lane in range(LANES)]
         if self.settings.threads == 1:
             found = [job() for job in jobs]
         else:
@@ -220,4 +240,4 @@ class Search:
             before, after = self.program.cost(changes[0][0]), min(self.program.cost(change[1]) for change in changes)
             return after[0] - before[0], after[1] - before[1]
 
-        return self._apply([change for changes in sorted(found, key=gain) for change in changes])
+        return self._apply([change for changes in sorted(filter(None, found), key=gain) for change in changes])

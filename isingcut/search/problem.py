@@ -1,6 +1,6 @@
 """What the search asks of a kind of problem."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -22,6 +22,7 @@ class SearchState:
     prices: Prices | None
     first_is_least: bool  # the objective's first part has met its bound
     settled: bool  # all that is left is to choose among equals
+    ties_stalled: bool  # polishing has stopped paying
     round: int
     lane: int
     spins: int
@@ -41,6 +42,8 @@ class Subproblem(NamedTuple):
     ranked: bool = False
     answer: Solution | None = None
     method: str = ""
+    met: Sequence[Column] = ()  # good columns that came up on the way
+    whole: Solution | None = None  # the answer with all the rest, in case the search has moved on since
 
 
 class Problem(CuttingProblem, Protocol):
@@ -63,6 +66,10 @@ class Problem(CuttingProblem, Protocol):
     def pricer(self) -> tuple[Pricer, bool] | None:
         """A pricer, and whether it covers every column, so that its bounds are the problem's."""
 
+    @property
+    def needs_heuristic_pricing(self) -> bool:
+        """Whether `pricer` cannot do the job. The problem is then a `PricedProblem`."""
+
     def subproblem(self, state: SearchState) -> Subproblem: ...
 
     def slack(self, column: Column) -> float:
@@ -70,3 +77,14 @@ class Problem(CuttingProblem, Protocol):
 
     def tidied(self, solution: Solution) -> Solution:
         """A solution that is no worse and may be handier."""
+
+
+class PricedProblem(Problem, Protocol):
+    def relaxation(self, known: Pool) -> Iterator[int | list[Column]]:
+        """Ever higher bounds on the objective's first part, and now and then the good columns that their LP met.
+
+        That LP starts from the `known` columns.
+        """
+
+    def repacked(self, freed: Solution, kept: Solution, state: SearchState) -> Solution:
+        """The freed columns after a short local search."""

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 MOST_LISTED = 150_000
 MOST_LP_ROWS, MOST_LINKS = 1200, 250
 SHEET_IN_CUTS = 4.0  # what a selection takes a sheet to be worth, where stock comes first
+ROUGH_GAP = 0.02  # with several stocks the relaxation is slow, so dives start before it ends
 NOISE = 0.05
 FREED_ON_A_ROLL = (20, 50)
 
@@ -89,32 +90,41 @@ class SheetProblem:
         return pool and pool.distinct().unsplittable(self.program.free_stocks, self.program.ties)
 
     def pricer(self) -> tuple[Pricer, bool] | None:
-        job, pricer = self.job, StepPricer(self.job)
-        # Past two stages the LP bounds nothing, and its dive beats the packer only where parts repeat a great deal.
-        useful = job.stages == 2 or job.demand.sum() > 5 * len(job.demand)
-        return (
-            (pricer, job.stages == 2)
-            if useful and len(job.demand) + pricer.num_links <= self._most_lp_rows and pricer.num_links <= MOST_LINKS
-            else None
-        )
+        pricer = StepPricer(self.job)
+        is_small = len(self.job.demand) + pricer.num_links <= self._most_lp_rows and pricer.num_links <= MOST_LINKS
+        return (pricer, True) if self.job.stages == 2 and is_small else None
 
-    def whole_pricer(self) -> Pricer:
+    @cached_property
+    def needs_heuristic_pricing(self) -> bool:
+        """In two stages, a job with no repeats is better left to the packer."""
+        job = self.job
+        return job.stages > 2 or (not self.is_two_stage_roll and bool(job.demand.max() > 1) and not self.pricer())
+
+    def relaxation(self, known: Pool) -> Iterator[int | list[Column]]:
+        from isingcut.sheets.relaxation import Relaxation
+
+        job = self.job
+        if job.stock_weights[0] and not self.program.openings:
+            relaxation, cuts = Relaxation(job, known), bounds.least_cuts(job)
+            is_rough = True
+            for price in relaxation.bounds():
+                yield job.cost(price, cuts)[0] + self.program.setup
+                if is_rough and relaxation.gap < ROUGH_GAP and len(job.instance.stock) > 1:
+                    is_rough = False
+                    yield relaxation.patterns()
+            yield relaxation.patterns()
+
+    def repacked(self, freed: Solution, kept: Solution, state: SearchState) -> Solution:
+        return self._strategy.repacked(freed, kept, state)
+
+    def whole_pricer(self, seed: int = 0) -> Pricer:
         from isingcut.sheets.packer.pricing import SheetPricer
 
-        return StepPricer(self.job) if self.is_two_stage_roll else SheetPricer(self.job)
+        return StepPricer(self.job) if self.is_two_stage_roll else SheetPricer(self.job, seed)
 
     def clipped(self, column: Column, most: Ints) -> Column | None:
-        pattern, kept, seen = cast(Pattern, column.layout), list[tuple[int, int, int]](), Counter[int]()
-        earliest = 0  # a cell that follows dropped ones takes over the earliest of their cuts
-        for part, turned, stage in pattern.cells:
-            seen[part] += 1
-            earliest = min(earliest, stage)
-            if seen[part] <= most[part]:
-                kept.append((part, turned, earliest))
-                earliest = self.job.stages
-        if len(kept) == len(pattern.cells):
-            return column
-        return self.job.measured(Pattern(pattern.frame, tuple(kept))) if kept else None
+        fits = all(count <= most[item] for item, count in Counter(column.items).items())
+        return column if fits else self.job.clipped(cast(Pattern, column.layout), most)
 
     def subproblem(self, state: SearchState) -> Subproblem:
         return self._steps_subproblem(state) if self.is_two_stage_roll else self._strategy.subproblem(state)

@@ -4,6 +4,7 @@ Every part and every stock is one kerf larger than it is, so that sizes simply a
 of first cut. In a frame, *length* runs in the direction in which steps follow one another, and *breadth* along a step.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
@@ -19,6 +20,7 @@ from isingcut.sheets.counting import OPEN, count_cuts, scratch_for
 from isingcut.sheets.instance import SheetInstance
 
 ANY_STAGES = 7  # how deep "any guillotine layout" is searched
+REPEATS_MUCH = 4  # copies of each part, on average
 
 
 class Frame(NamedTuple):
@@ -39,6 +41,10 @@ class Pattern(NamedTuple):
 
     frame: int
     cells: tuple[tuple[int, int, int], ...]
+
+    @classmethod
+    def of(cls, frame: int, cells: Ints) -> "Pattern":
+        return cls(frame, tuple(map(tuple, cells.tolist())))
 
 
 class ScaledInstance:
@@ -140,6 +146,28 @@ class ScaledInstance:
         return self.column(
             pattern, *count_cuts(cells, frame.length, frame.breadth, frame.trimmed, self.stages, scratch)
         )
+
+    def clipped(self, pattern: Pattern, most: Ints) -> Column | None:
+        """The column of a pattern with no more than `most` of each part, or None if nothing is left of it."""
+        kept, seen, earliest = list[tuple[int, int, int]](), Counter[int](), 0
+        for part, turned, stage in pattern.cells:
+            seen[part] += 1
+            earliest = min(earliest, stage)  # a cell that follows dropped ones takes over the earliest of their cuts
+            if seen[part] <= most[part]:
+                kept.append((part, turned, earliest))
+                earliest = self.stages
+        return self.measured(Pattern(pattern.frame, tuple(kept))) if kept else None
+
+    def fits(self, pattern: Pattern) -> bool:
+        if max(cell[2] for cell in pattern.cells) >= self.stages:
+            return False
+        frame, (lengths, breadths) = self.frames[pattern.frame], zip(*self.step_sizes(pattern), strict=True)
+        return sum(lengths) <= frame.length and max(breadths) <= frame.breadth
+
+    @staticmethod
+    def repeats_much(demand: Ints) -> bool:
+        """Whether a sheet that is packed with no heed of the demand is likely to keep to it."""
+        return bool(demand.sum() >= REPEATS_MUCH * np.count_nonzero(demand))
 
     def step_sizes(self, pattern: Pattern) -> list[tuple[int, int]]:
         """The length and breadth of each step."""

@@ -8,9 +8,10 @@ import numpy as np
 
 from isingcut.patterns.columns import Column, Floats, Ints, Pool
 from isingcut.patterns.master import TOLERANCE, Priced, Pricer, Prices
-from isingcut.runtime.compiling import bare_kernel, inlined
+from isingcut.runtime.compiling import bare_kernel
 from isingcut.runtime.randomness import State, below, random_state, uniform
 from isingcut.sheets.counting import OPEN
+from isingcut.sheets.dynamic import best_sheets
 from isingcut.sheets.packer import trees as t
 from isingcut.sheets.packer.moves import BLINK, copy_sheet
 from isingcut.sheets.packer.trees import Forest
@@ -18,8 +19,10 @@ from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 WALKS, MOVES_A_WALK, ORDERS = 32, 40, 24
 TEMPERATURE = 0.004  # as a share of a sheet's worth
-SMOOTHING, LEAST_GAIN = (0.7, 0.3, 0.0, 0.0), 5e-4
+SMOOTHING, LEAST_GAIN, PROMISING = (0.7, 0.3, 0.0), 5e-4, 0.02
+DRIFT = 0.1  # of that mean, in each round. It starts at the parts' areas.
 MOST_CELLS = 400  # a pattern of more parts is left as the level heuristics made it
+PROGRAMMED_FRAMES, PROGRAMMED_SHEETS = 2, 5  # in one pricing; and for each frame
 WORKING, SAVED = 0, 1  # the forest's first two sheets. The others keep the best pattern of each walk.
 
 
@@ -34,7 +37,7 @@ class Market(NamedTuple):
     cut: float
 
 
-@inlined
+@bare_kernel
 def _reduced_cost(forest: Forest, market: Market) -> float:
     cost = market.money * t.price(forest, WORKING) + market.cut * forest.sheets[WORKING, t.CUTS]
     for index in range(forest.sheets[WORKING, t.SIZE]):
@@ -42,13 +45,13 @@ def _reduced_cost(forest: Forest, market: Market) -> float:
     return float(cost + market.charges[forest.sheets[WORKING, t.FRAME]])
 
 
-@inlined
+@bare_kernel
 def _count(forest: Forest, market: Market, change: int) -> None:
     for index in range(forest.sheets[WORKING, t.SIZE]):
         market.left[forest.cells[WORKING, index, t.PIECE]] += change
 
 
-@inlined
+@bare_kernel
 def _clip(forest: Forest, market: Market) -> None:
     """Take off the parts that are not wanted any more."""
     for index in range(forest.sheets[WORKING, t.SIZE] - 1, -1, -1):
@@ -117,7 +120,7 @@ def _recreate(forest: Forest, market: Market, random: State, longest: int) -> No
     t.recount(forest, WORKING)
 
 
-@inlined
+@bare_kernel
 def _copy(forest: Forest, source: int, target: int) -> None:
     copy_sheet(forest.cells[source:], forest.sheets[source:], forest.cells[target:], forest.sheets[target:], 0)
 
@@ -155,6 +158,7 @@ class SheetPricer(Pricer):
         self._forest = t.new_forest(job.stages, frames, prices, job.shape_table, 2 + WALKS, MOST_CELLS)
         lengths = job.shape_table[..., 0]
         self._longest = max([2 * int(lengths[lengths != OPEN].max()), *(f.length for f in job.frames if not f.is_roll)])
+        self._centre = self._forest.areas.copy()
         self._met, self._pool = list[Column](), Pool.of([])
 
     def pieces(self, column: Column) -> Sequence[Column]:
@@ -164,17 +168,31 @@ class SheetPricer(Pricer):
         return [column]
 
     def price(self, prices: Prices, left: Ints, for_bound: bool) -> Priced:
-        """Duals swing widely while the LP has few columns, so walks first follow duals drawn towards the areas."""
-        areas = self._forest.areas * (left > 0)
-        by_area = areas * (prices.rows @ left) / (areas @ left or 1)
+        """Duals swing widely from round to round, so walks first follow duals drawn towards their mean."""
+        centre = self._centre * (left > 0)
+        centre *= (prices.rows @ left) / (centre @ left or 1)
+        self._centre = (1 - DRIFT) * centre + DRIFT * prices.rows
         for pull in SMOOTHING if left.any() else ():
-            found = self._near_best(replace(prices, rows=(1 - pull) * prices.rows + pull * by_area), left)
+            drawn = replace(prices, rows=(1 - pull) * prices.rows + pull * centre)
+            found = self._near_best(drawn, left) + self._programmed(drawn, left)
             pool = Pool.of(found)
             gains = np.flatnonzero(prices.reduced_costs(pool) < -LEAST_GAIN * (pool.costs @ prices.weights) - TOLERANCE)
             if gains.size:
                 self._met += [found[index] for index in gains.tolist()]
                 return Priced(self._met[-len(gains) :], -np.inf)
         return Priced([], -np.inf)
+
+    def _programmed(self, prices: Prices, left: Ints) -> list[Column]:
+        """Dynamic programming hardly heeds the demand, so it is of use only where parts repeat."""
+        job, found = self.job, list[Column | None]()
+        if job.stages == 2 or not job.repeats_much(left):
+            return []
+        profits = prices.rows - 2 * float(prices.weights @ job.cut_weights)  # a part takes about two cuts
+        sheets = [index for index, frame in enumerate(job.frames) if not frame.is_roll]
+        for index in self._random.permutation(sheets)[:PROGRAMMED_FRAMES].tolist():
+            for cells in best_sheets(job, index, profits, left, PROGRAMMED_SHEETS, False).found:
+                found.append(job.clipped(Pattern.of(index, cells), left))
+        return list(filter(None, found))
 
     def _near_best(self, prices: Prices, left: Ints) -> list[Column]:
         """Patterns of low reduced cost, negative or not, and others with each call."""
@@ -196,7 +214,7 @@ class SheetPricer(Pricer):
         )
         costs = np.zeros(WALKS)
         _walks(forest, market, self._state, MOVES_A_WALK, TEMPERATURE * worth, self._longest, costs)
-        found = [self._column(2 + walk) for walk in np.flatnonzero(np.isfinite(costs)).tolist()]
+        found = [self._column(2 + walk) for walk in np.flatnonzero(costs < PROMISING * worth).tolist()]
         return list({(column.stock, column.items): column for column in found}.values())
 
     def _begin(self, prices: Prices, left: Ints) -> float:

@@ -51,7 +51,7 @@ class Strategy:
         if missing.any():
             return self._squeeze(state, missing)
         # Squeezing has every round for as long as it succeeds, and a third of them after that.
-        is_due = self._failures[state.lane] < 3 or state.round % 3 == 0
+        is_due = self._failures[state.lane] < 3 or state.round % 3 == 0 or state.ties_stalled
         if self._squeezing_pays and is_due and not state.first_is_least:
             return self._squeeze(state, missing)
         if (
@@ -127,15 +127,23 @@ class Strategy:
         self._squeezes[state.lane] = attempt
         packer, freed = attempt.packer, attempt.freed
         if not packer.squeeze(attempt.budget, SQUEEZE_MOVES * (3 if lacking else 1), state.clock.flag):
-            return Subproblem(freed, answer=packer.best() if lacking else None, method=METHOD)
+            answer = packer.best() if lacking else None
+            return Subproblem(freed, answer=answer, method=METHOD, met=list(packer.current()))
         del self._squeezes[state.lane], self._failures[state.lane]
         answer = self._finished(packer, packer.current(), state.solution - freed, state)
         return Subproblem(freed, answer=answer, method=METHOD)
 
-    def _finished(self, packer: Repacker, placed: Solution, kept: Solution, state: SearchState) -> Solution:
+    def repacked(self, freed: Solution, kept: Solution, state: SearchState) -> Solution:
+        if not 0 < sum(len(column.items) * count for column, count in freed.items()) <= MOST_SQUEEZED:
+            return freed
+        return self._finished(self._repacker(freed, kept, state), freed, kept, state, SQUEEZE_MOVES)
+
+    def _finished(
+        self, packer: Repacker, placed: Solution, kept: Solution, state: SearchState, moves: int = SQUEEZE_MOVES // 8
+    ) -> Solution:
         """Squeeze for as long as that comes easily, and then polish."""
         while self._squeezing_pays and (price := self._price(placed)):
-            if not packer.squeeze(_less_than(price), SQUEEZE_MOVES // 8, state.clock.flag):
+            if not packer.squeeze(_less_than(price), moves, state.clock.flag):
                 break
             placed = packer.current()
         return self._polished(self._repacker(placed, kept, state), placed, state)
