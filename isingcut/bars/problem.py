@@ -21,6 +21,7 @@ from isingcut.patterns.master import Pricer, Prices, rounded_up
 from isingcut.patterns.program import Solution
 from isingcut.qubo.encoding import About
 from isingcut.runtime.errors import TooLargeError
+from isingcut.runtime.running import Clock
 from isingcut.search.backtracking import Backtracker
 from isingcut.search.problem import SearchState, Subproblem
 
@@ -122,6 +123,14 @@ class BarProblem:
     def whole_pool(self) -> Pool | None:
         pool = every_pattern(self.job, MOST_LISTED)
         return pool and pool.unsplittable(self.program.free_stocks, self.program.ties)
+
+    def tiny_pool(self) -> tuple[Pool, tuple[bool, bool]] | None:
+        pool = every_pattern(self.job, MOST_LISTED)
+        return (pool, (True, True)) if pool else None
+
+    def tight_pools(self, clock: Clock) -> Iterator[tuple[Ints, Pool]]:
+        """The dive with backtracking is already a tree search that waste prunes."""
+        return iter(())
 
     def pricer(self) -> tuple[Pricer, bool] | None:
         return (self._pricer, True) if len(self.job.demand) + len(self.program.limits) <= self._most_lp_rows else None

@@ -1,7 +1,7 @@
 """When the stock does not suffice: which parts are left over, and how much more stock they need."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from isingcut.jobs.instance import Instance, grouped_by_material
 from isingcut.patterns.problem import CuttingProblem, MakeProblem, problems_by_material
@@ -29,14 +29,18 @@ def require_stock_for_each_part(instance: Instance, make: MakeProblem) -> None:
 
 
 def shortage(
-    instance: Instance, make: MakeProblem, results: Sequence[tuple[CuttingProblem, Solution]]
+    instance: Instance,
+    make: MakeProblem,
+    results: Sequence[tuple[CuttingProblem, Solution]],
+    named: Callable[[dict[str, int]], dict[str, int]] = dict,
 ) -> ShortageError:
+    """`named` turns counts by the problems' names into counts by the job's."""
     left_over, proven = dict[str, int](), False
     for problem, solution in results:
         missing = problem.program.missing(solution).tolist()
         left_over |= {name: count for name, count in zip(problem.program.item_names, missing, strict=True) if count}
         proven |= any(missing) and problem.is_surely_short
-    return shortage_of(instance, make, left_over, proven)
+    return shortage_of(instance, make, named(left_over), proven)
 
 
 def shortage_of(instance: Instance, make: MakeProblem, left_over: dict[str, int], proven: bool) -> ShortageError:

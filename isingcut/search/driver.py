@@ -21,6 +21,7 @@ from isingcut.patterns.shortage import require_stock_for_each_part, shortage
 from isingcut.qubo.encoding import Spin
 from isingcut.runtime.origin import Origin
 from isingcut.search import selectors
+from isingcut.search.equal_parts import EqualParts
 from isingcut.search.incumbent import Best, Incumbent
 from isingcut.search.loop import Search, Settings
 from isingcut.search.neighbourhood import Task
@@ -34,9 +35,13 @@ MakeProblem = Callable[[Any], Problem]
 Found = tuple[Problem, Best, Sequence[int]]  # with the bounds
 
 
-def _plan(instance: Instance, make: MakeProblem, found: Sequence[Found], origin: Origin) -> Plan:
+def _plan(
+    instance: Instance, make: MakeProblem, found: Sequence[Found], origin: Origin, equal: EqualParts | None = None
+) -> Plan:
     if any(best.score.left_out for _, best, _ in found):
-        raise shortage(instance, make, [(problem, best.solution) for problem, best, _ in found])
+        raise shortage(
+            instance, make, [(problem, best.solution) for problem, best, _ in found], equal.left_over if equal else dict
+        )
     layouts: list[Layout] = []
     totals, first_is_least = [Fraction(0), Fraction(0)], True
     for problem, best, bound in found:
@@ -47,8 +52,9 @@ def _plan(instance: Instance, make: MakeProblem, found: Sequence[Found], origin:
     # The second bounds hold for each material at its own least first cost, so they add up only when all have that.
     has_tie_bound = first_is_least and any(problem.program.ties for problem, _, _ in found)
     origin = replace(origin, method=" and ".join(sorted({best.method for _, best, _ in found})))
+    plan = Plan(instance, tuple(equal.named(layouts) if equal else layouts), origin)
     first, second = map(to_decimal, totals)
-    return Plan(instance, tuple(layouts), origin)._with_bounds(first, second if has_tie_bound else None)
+    return plan._with_bounds(first, second if has_tie_bound else None)
 
 
 def solve_by_rule(
@@ -92,8 +98,8 @@ def _settings(run: Run) -> Settings:
 
 class _Searches:
     def __init__(self, instance: Instance, make: MakeProblem, run: Run) -> None:
-        self.instance, self.make, self.run = instance, make, run
-        self.problems, self.searches, settings = problems_by_material(instance, make), [], _settings(run)
+        self.instance, self.make, self.run, self.equal = instance, make, run, EqualParts(instance)
+        self.problems, self.searches, settings = problems_by_material(self.equal.merged, make), [], _settings(run)
         for problem in self.problems:
             own = replace(settings, time_share=problem.instance.num_parts / instance.num_parts)
             if problem.program.limits and problem.is_surely_short:  # the search then only decides what is left over
@@ -121,9 +127,8 @@ class _Searches:
             found.append((problem, best._replace(solution=problem.tidied(best.solution)), bounds))
         improvements = sum((Counter(dict(search.incumbent.improvements)) for search in self.searches), Counter[str]())
         rounds = sum(search.rounds for search in self.searches)
-        return _plan(
-            self.instance, self.make, found, self.run.origin("", improvements=dict(improvements), rounds=rounds)
-        )
+        origin = self.run.origin("", improvements=dict(improvements), rounds=rounds)
+        return _plan(self.instance, self.make, found, origin, self.equal)
 
     def standing(self) -> tuple[tuple[float, int, int], ...] | None:
         objectives = tuple(search.incumbent.best.score.objective for search in self.searches)

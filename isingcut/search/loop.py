@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,13 +13,14 @@ from isingcut.patterns.master import PoolPricer, Prices, RestrictedMaster, round
 from isingcut.patterns.program import Solution
 from isingcut.runtime.running import Clock, run_in_threads
 from isingcut.search.branch_and_bound import branch_and_bound
+from isingcut.search.exact_cover import is_tiny, solved_exactly
 from isingcut.search.incumbent import Incumbent
 from isingcut.search.neighbourhood import RELATED_FROM_ITEMS, Relations, Selector, select
 from isingcut.search.problem import Problem, SearchState, Subproblem
 from isingcut.search.recombining import Coverer
 
 LANES = 2  # neighbourhoods in a round. It is fixed, so that the number of threads cannot change the result.
-ROUNDS_BEFORE_CLOSING = 3
+ROUNDS_BEFORE_CLOSING, ROUNDS_BEFORE_FITTING = 3, 2
 REPEATS_MUCH = 20  # copies of each item
 LP_SHARE = 0.15  # of the time, for each bound or dive
 Change = tuple[Solution, Solution, str]  # what goes, what comes, and who found it
@@ -91,11 +92,15 @@ class Search:
         yield
         if not self.is_solved:
             yield from self._opening()
+        if not self.is_solved and is_tiny(self.program) and self._solve_exactly():
+            return
         # A small job is soon exhausted. One of 40 items or more is, in effect, searched until the time is up.
         patience, last_gain, closed = 15 + min(float(self.program.demand.sum()), 200) ** 3 / 100, 0, None
         while not self._is_done and self.rounds < min(self.settings.max_rounds, last_gain + patience):
             if self._round():
                 last_gain = self.rounds
+            if self.rounds == ROUNDS_BEFORE_FITTING and self.incumbent.score.left_out:
+                self._fit_tightly()
             self._bound_ties()
             # Once, and once more if the first part has since met its bound.
             is_due = self.rounds >= ROUNDS_BEFORE_CLOSING and closed != self._first_is_least
@@ -181,6 +186,23 @@ class Search:
         for _, solution in self.problem.completed(found) if found else ():
             self.on_subproblem(Subproblem(solution))
             self.incumbent.propose(solution, "LP dive")
+
+    def _solve_exactly(self) -> bool:
+        """Returns whether nothing is left to do. In two stages the handier among equal solutions are still sought."""
+        pool, proves = self.problem.tiny_pool() or (None, ())
+        if not (found := pool and solved_exactly(self.program, pool)):
+            return False
+        self.incumbent.propose(found, "exact dynamic programming")
+        costs = zip(self.program.cost(found), self.bounds, proves, strict=True)
+        self.bounds = [least if is_proven else bound for least, bound, is_proven in costs]
+        return not self.is_solved
+
+    def _fit_tightly(self) -> None:
+        for wanted, pool in () if self.problem.is_surely_short else self.problem.tight_pools(self.clock):
+            if found := solved_exactly(replace(self.program, demand=wanted), pool):
+                for _, solution in self.problem.completed(found):
+                    self.incumbent.propose(solution, "a search over blocks")
+                return
 
     def _close_gap(self, master: RestrictedMaster, pool: Pool) -> None:
         for part in (0, 1) if self.program.ties else (0,):

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from isingcut.patterns.columns import Column, Cost, Pool
+from isingcut.patterns.columns import Column, Cost, Ints, Pool
 from isingcut.patterns.master import Pricer, Prices
 from isingcut.patterns.problem import CuttingProblem
 from isingcut.patterns.program import Solution
@@ -62,6 +62,12 @@ class Problem(CuttingProblem, Protocol):
 
     def whole_pool(self) -> Pool | None:
         """Every column that an optimal solution may need, if they are few."""
+
+    def tiny_pool(self) -> tuple[Pool, tuple[bool, bool]] | None:
+        """Every column of a tiny job, and for each part of the cost whether their best solution proves it least."""
+
+    def tight_pools(self, clock: Clock) -> Iterator[tuple[Ints, Pool]]:
+        """For stock that is hardly enough: some of the demand, and columns for it that waste next to nothing."""
 
     def pricer(self) -> tuple[Pricer, bool] | None:
         """A pricer, and whether it covers every column, so that its bounds are the problem's."""

@@ -159,7 +159,7 @@ def _any_stages(shapes: Ints, profits: Floats, xs: Ints, ys: Ints) -> Sheets:
         values[corner], single[corner] = profits[shape], shape
     cuts = np.full((len(xs), len(ys), 3), -1)
     _guillotine_table(xs, ys, values, cuts)
-    cells, waiting, parting = list[tuple[int, int, int]](), [(len(xs) - 1, len(ys) - 1, 0, 0)], 0
+    cells, waiting, parting = list[tuple[int, ...]](), [(len(xs) - 1, len(ys) - 1, 0, 0)], 0
     while waiting and len(cells) < MOST_CELLS:
         x, y, stage, parted_at = waiting.pop()
         (axis, near, rest), parting = cuts[x, y].tolist(), min(parting, parted_at)

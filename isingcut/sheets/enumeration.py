@@ -1,9 +1,10 @@
-"""Every two-stage pattern of a small job."""
+"""Every pattern of a small job."""
 
 import numpy as np
 
 from isingcut.patterns.columns import Column, Ints, Pool
 from isingcut.runtime.compiling import kernel
+from isingcut.sheets.counting import count_cuts, scratch_for
 from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 MOST_LAYOUTS = 1_000_000
@@ -12,13 +13,17 @@ MOST_PARTS = 64  # in one pattern
 PARENT, SHAPE, STAGE, SIZE, CUTS, LENGTH = range(6)
 
 
-def every_pattern(job: ScaledInstance, most_layouts: int = MOST_LAYOUTS) -> Pool | None:
-    """Every layout on every stock, or None if there are too many to list."""
+def every_pattern(job: ScaledInstance, most_layouts: int = MOST_LAYOUTS, stages: int = 2) -> Pool | None:
+    """Every layout of so many stages on every stock, or None if there are too many to list."""
     pools = []
     for index, frame in enumerate(job.frames):
         layouts = np.empty((most_layouts, 6), np.int64)
         limits = (frame.length, frame.breadth, frame.is_roll, frame.trimmed)
-        count = _list_layouts(job.shapes[index], job.demand.copy(), *limits, layouts)
+        if stages == 2:
+            count = _list_layouts(job.shapes[index], job.demand.copy(), *limits, layouts)
+        else:
+            scratch = scratch_for(MOST_PARTS, stages)
+            count = _list_trees(job.shapes[index], job.demand.copy(), *limits, stages, scratch, layouts)
         if count < 0:
             return None
         most_layouts -= count
@@ -95,4 +100,39 @@ def _list_layouts(
         for field, value in enumerate((layout[depth - 1], shape, 1 - opens, depth, cuts, new_length)):
             layouts[count, field] = value
         count += 1
+    return count
+
+
+@kernel
+def _list_trees(
+    shapes: Ints, left: Ints, length: int, breadth: int, roll: bool, trimmed: bool, stages: int, rows: Ints,
+    layouts: Ints,
+) -> int:  # fmt: skip
+    """Depth first. The blocks of a row stand in the order of their first shapes, so hardly a layout comes twice."""
+    kinds, count, depth = len(shapes), 0, 0
+    cells, leaders = np.zeros((MOST_PARTS + 1, 3), np.int64), np.zeros((MOST_PARTS + 2, stages), np.int64)
+    choice, layout = np.zeros(MOST_PARTS + 2, np.int64), np.full(MOST_PARTS + 2, -1)
+    while depth >= 0:
+        if choice[depth] >= (kinds * stages if depth else kinds):
+            if depth:
+                left[shapes[layouts[layout[depth], SHAPE], 0]] += 1
+            depth -= 1
+            continue
+        stage, shape = choice[depth] // kinds, choice[depth] % kinds
+        choice[depth] += 1
+        if left[shapes[shape, 0]] == 0 or shape < leaders[depth, stage]:
+            continue
+        cells[depth, 0], cells[depth, 1], cells[depth, 2] = shapes[shape, 2], shapes[shape, 3], stage
+        cuts, taken = count_cuts(cells[: depth + 1], length, breadth, trimmed, stages, rows)
+        if taken > length or rows[0, 1 + rows[0, 1]] > breadth:  # the last step's breadth
+            continue
+        if count == len(layouts) or depth == MOST_PARTS:
+            return -1
+        for level in range(stages):
+            leaders[depth + 1, level] = shape if level >= stage else leaders[depth, level]
+        for field, value in enumerate((layout[depth], shape, stage, depth + 1, cuts, taken)):
+            layouts[count, field] = value
+        left[shapes[shape, 0]] -= 1
+        depth += 1
+        choice[depth], layout[depth], count = kinds if roll else 0, count, count + 1
     return count

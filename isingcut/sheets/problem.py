@@ -13,6 +13,7 @@ from isingcut.patterns.columns import Column, Cost, Floats, Ints, Pool
 from isingcut.patterns.master import Pricer
 from isingcut.patterns.program import Solution
 from isingcut.qubo.encoding import About
+from isingcut.runtime.running import Clock
 from isingcut.search.problem import SearchState, Subproblem
 from isingcut.sheets import bounds
 from isingcut.sheets.assembly import layouts_of
@@ -25,7 +26,7 @@ from isingcut.sheets.scaled import Pattern, ScaledInstance
 if TYPE_CHECKING:
     from isingcut.sheets.packer.strategy import Strategy
 
-MOST_LISTED = 150_000
+MOST_LISTED, MOST_TINY_LAYOUTS = 150_000, 600_000
 MOST_LP_ROWS, MOST_LINKS = 1200, 250
 SHEET_IN_CUTS = 4.0  # what a selection takes a sheet to be worth, where stock comes first
 ROUGH_GAP = 0.02  # with several stocks the relaxation is slow, so dives start before it ends
@@ -88,6 +89,18 @@ class SheetProblem:
     def whole_pool(self) -> Pool | None:
         pool = every_pattern(self.job, MOST_LISTED) if self.job.stages == 2 else None
         return pool and pool.distinct().unsplittable(self.program.free_stocks, self.program.ties)
+
+    def tiny_pool(self) -> tuple[Pool, tuple[bool, bool]] | None:
+        """Past two stages, another way of sawing a layout might take a cut fewer than ours, so cuts are not proven."""
+        job = self.job
+        pool = every_pattern(job, MOST_TINY_LAYOUTS, min(job.stages, max(3, int(job.demand.sum()))))
+        first, second = (job.stages == 2 or not weight for weight in job.cut_weights)
+        return (pool.distinct(), (first, first and second)) if pool else None
+
+    def tight_pools(self, clock: Clock) -> Iterator[tuple[Ints, Pool]]:
+        from isingcut.sheets.blocks import tight_patterns
+
+        return tight_patterns(self.job, clock)
 
     def pricer(self) -> tuple[Pricer, bool] | None:
         pricer = StepPricer(self.job)

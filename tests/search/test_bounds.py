@@ -15,7 +15,7 @@ PRICES = st.sampled_from(["0.01", "0.07", "3", "17.5", "6000", "12000", "15000.0
 @pytest.fixture(autouse=True)
 def by_lp_alone(monkeypatch):
     """These jobs are so small that dynamic programming would solve them, and no LP would be asked."""
-    monkeypatch.setattr("isingcut.search.loop.solved_exactly", lambda *_: None, raising=False)
+    monkeypatch.setattr("isingcut.search.loop.solved_exactly", lambda *_: None)
 
 
 def cheapest(pieces, cost_of):

@@ -21,6 +21,7 @@ MOST_SQUEEZED, MOST_PIECES = 600, 3000
 SQUEEZE_MOVES, SQUEEZES_BEFORE_RESTART = 8000, 12
 POLISHED_PIECES, POLISH_MOVES_A_PIECE = (20, 60), 300
 RECOMBINE_EVERY, REMEMBERED_ROUNDS, RECOMBINED_PIECES = 3, 12, (40, 100)
+CROWDED = 40  # parts on a sheet
 DEAREST_SHEET_IN_CUTS = 10  # while polishing; the record of the best forest goes by the true objective
 
 
@@ -81,6 +82,7 @@ class Strategy:
         moves = min(POLISH_MOVES_A_PIECE * len(packer.parts), 3 * SQUEEZE_MOVES) * 3 // max(3, self.job.stages)
         if state.settled and (self.job.demand == 1).all():  # only the offcut can still grow, and it does so early
             moves //= 3
+        moves = _fewer_on_crowded_sheets(moves, freed)
         packer.polish(self._stock_in_cuts, self._price(freed) if keeps_stock else math.inf, moves, state.clock.flag)
         return packer.best()
 
@@ -126,7 +128,9 @@ class Strategy:
         attempt.rounds += 1
         self._squeezes[state.lane] = attempt
         packer, freed = attempt.packer, attempt.freed
-        if not packer.squeeze(attempt.budget, SQUEEZE_MOVES * (3 if lacking else 1), state.clock.flag):
+        if not packer.squeeze(
+            attempt.budget, _fewer_on_crowded_sheets(SQUEEZE_MOVES * (3 if lacking else 1), freed), state.clock.flag
+        ):
             answer = packer.best() if lacking else None
             return Subproblem(freed, answer=answer, method=METHOD, met=list(packer.current()))
         del self._squeezes[state.lane], self._failures[state.lane]
@@ -143,7 +147,7 @@ class Strategy:
     ) -> Solution:
         """Squeeze for as long as that comes easily, and then polish."""
         while self._squeezing_pays and (price := self._price(placed)):
-            if not packer.squeeze(_less_than(price), moves, state.clock.flag):
+            if not packer.squeeze(_less_than(price), _fewer_on_crowded_sheets(moves, placed), state.clock.flag):
                 break
             placed = packer.current()
         return self._polished(self._repacker(placed, kept, state), placed, state)
@@ -179,6 +183,11 @@ class Strategy:
             packed = self._finished(self._repacker(start, kept, state), start, kept, state)
             answer.update({column: count * times for column, count in packed.items()})
         return Subproblem(freed, answer=answer, method=METHOD)
+
+
+def _fewer_on_crowded_sheets(moves: int, sheets: Solution) -> int:
+    """A move takes time in proportion to the parts on a sheet."""
+    return moves * CROWDED // max([CROWDED, *(len(column.items) for column in sheets)])
 
 
 def _less_than(price: float) -> float:
