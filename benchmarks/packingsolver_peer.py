@@ -44,6 +44,33 @@ def sheets(job: dict, objective: str, seconds: float) -> list:
     ]
 
 
+def shop(job: dict, seconds: float, settings: dict) -> dict | None:
+    """Three stages, either first cut. Its sheets' cost and its distinct layouts, or None if it has no whole plan."""
+    builder, parameters = ps.InstanceBuilder(), ps.OptimizeParameters()
+    builder.set_objective(ps.Objective.VariableSizedBinPacking if len(job["stock"]) > 1 else ps.Objective.BinPacking)
+    builder.set_number_of_stages(3)
+    builder.set_cut_type(ps.CutType.NonExact)
+    builder.set_first_stage_orientation(ps.CutOrientation.Any)
+    builder.set_cut_thickness(job["kerf"])
+    pieces = sum(copies for _, _, copies, _ in job["parts"])
+    for width, height, cost in job["stock"]:
+        builder.add_bin_type(width, height, cost=cost, copies=pieces)
+    for width, height, copies, rotate in job["parts"]:
+        builder.add_item_type(width, height, copies=copies, oriented=not rotate)
+    for name, value in {"time_limit": seconds, "verbosity_level": 0, **settings}.items():
+        setattr(parameters, name, value)
+    solution = ps.optimize(builder.build(), parameters).solution
+    found = [solution.bin(index) for index in range(solution.number_of_different_bins())]
+    layouts = [
+        (sheet.bin_type_id, *sorted((n.item_type_id, n.l, n.b) for n in sheet.nodes if n.item_type_id >= 0 and n.d > 0))
+        for sheet in found
+    ]
+    if sum((len(layout) - 1) * sheet.copies for layout, sheet in zip(layouts, found, strict=True)) < pieces:
+        return None
+    cost = sum(job["stock"][sheet.bin_type_id][2] * sheet.copies for sheet in found)
+    return {"cost": cost, "layouts": len(set(layouts))}
+
+
 if __name__ == "__main__":
     request = json.load(sys.stdin)
-    print(json.dumps({"bars": bars, "sheets": sheets}[request.pop("kind")](**request)))
+    print(json.dumps({"bars": bars, "sheets": sheets, "shop": shop}[request.pop("kind")](**request)))

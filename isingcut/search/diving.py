@@ -15,7 +15,7 @@ from isingcut.search.problem import PricedProblem, SearchState, Subproblem
 
 METHOD = "column generation"
 PRICINGS_A_TURN, MOST_ROOT_TURNS, DIVE_PRICINGS = 5, 12, 45
-WHOLE_UP_TO, FREED_TYPES = 160, (25, 80)  # part types in one LP
+WHOLE_UP_TO, FREED_TYPES = 300, (25, 80)  # part types in one LP
 TIE_SHARE = 0.003  # what the objective's second part weighs, as a share of its first
 TAILING_OFF, LP_DOUBT = 6e-4, 2e-3  # a turn's gain that ends pricing; and how far the LP may then be above its optimum
 STARTING_COLUMNS, KEPT_COLUMNS, REPACKED_PIECES = 8, 4, 70  # the first two for each part type

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,8 +23,10 @@ from isingcut.search.recombining import Coverer
 
 LANES = 2  # neighbourhoods in a round. It is fixed, so that the number of threads cannot change the result.
 ROUNDS_BEFORE_CLOSING, ROUNDS_BEFORE_FITTING = 3, 2
+MANY_TYPES, FEWER_STARTS = 1000, 6
 REPEATS_MUCH = 20  # copies of each item
 LP_SHARE = 0.15  # of the time, for each bound or dive
+T = TypeVar("T")
 Change = tuple[Solution, Solution, str]  # what goes, what comes, and who found it
 
 
@@ -60,7 +64,8 @@ class Search:
         self._relations = Relations(problem.slack)
 
     def start(self, quick: bool = False) -> None:
-        for method, solution in self.problem.completed(Counter[Column]()):
+        most = None if len(self.program.demand) <= MANY_TYPES else FEWER_STARTS
+        for method, solution in islice(self.problem.completed(Counter[Column]()), most):
             self.incumbent.propose(solution, method)
             if quick and not self.incumbent.score.left_out:
                 break
@@ -250,13 +255,14 @@ class Search:
     def _task(self, lane: int) -> Callable[[SearchState], list[Change]]:
         return self._explore
 
+    def _side_by_side(self, jobs: list[Callable[[], T]]) -> list[T]:
+        if self.settings.threads == 1:
+            return [job() for job in jobs]
+        return run_in_threads(jobs, self.clock, LANES, grace=math.inf)
+
     def _round(self) -> bool:
         self.rounds += 1
-        jobs = [partial(self._task(lane), self._state(lane)) for lane in range(LANES)]
-        if self.settings.threads == 1:
-            found = [job() for job in jobs]
-        else:
-            found = run_in_threads(jobs, self.clock, LANES, grace=math.inf)
+        found = self._side_by_side([partial(self._task(lane), self._state(lane)) for lane in range(LANES)])
 
         def gain(changes: list[Change]) -> tuple[int, int]:
             before, after = self.program.cost(changes[0][0]), min(self.program.cost(change[1]) for change in changes)

@@ -2,16 +2,21 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+
+import numpy as np
 
 from isingcut.patterns.columns import Column, Pool
 from isingcut.patterns.program import Solution
 from isingcut.runtime.running import Clock
-from isingcut.search.diving import Diver
-from isingcut.search.loop import Change, Search, Settings
+from isingcut.search.diving import METHOD, WHOLE_UP_TO, Diver
+from isingcut.search.loop import LANES, Change, Search, Settings
 from isingcut.search.problem import PricedProblem, SearchState, Subproblem
 from isingcut.search.recombining import MOST_TYPES, recombined
 
-MOST_MET, BOUNDS_A_TURN, MOST_BOUNDED_TYPES = 12_000, 30, 500
+MOST_MET, BOUNDS_A_TURN = 12_000, 30
+GROUP_TYPES, LONG_RUN_COPIES, COMPLETIONS, LEFT_TO_COMPLETE = 40, 12, 6, 0.25  # the last as a share of the time
 FEW_PIECES = 400  # with more, neighbourhoods of single sheets seldom save one
 STALLED_GAIN = 0.01  # of the objective's second part, over a sweep of the whole solution
 
@@ -27,13 +32,27 @@ class PricedSearch(Search):
         self._dives, self._num_dives = dict[int, Iterator[Subproblem]](), Counter[int]()
         self._proposals = dict[int, tuple[Solution, str]]()
         self._bounds: Iterator[int | list[Column]] | None = None
-        self._is_bounding = len(self.program.demand) <= MOST_BOUNDED_TYPES
+        self._is_bounding = len(self.program.demand) <= WHOLE_UP_TO
         self._may_dive = not self._is_bounding
         self._recombined_at = 0
         self._scores: list[tuple[int, int, int]] = []
 
     def _opening(self) -> Iterator[None]:
-        yield from ()
+        """With too many part types for one LP, groups of them get an LP each."""
+        left, fixed = self.program.demand, Counter[Column]()
+        waiting = np.random.default_rng(self.settings.seed).permutation(np.flatnonzero(left >= LONG_RUN_COPIES))
+        if len(left) <= WHOLE_UP_TO:
+            return
+        for first in range(0, len(waiting), LANES * GROUP_TYPES):
+            if self.clock.remaining < LEFT_TO_COMPLETE * self.clock.limit:
+                break
+            groups = np.array_split(waiting[first : first + LANES * GROUP_TYPES], LANES)
+            demands = (left * np.isin(np.arange(len(left)), group) for group in groups if len(group))
+            fixed = sum(self._side_by_side([partial(self.problem.long_runs, own) for own in demands]), fixed)
+            yield
+        for _, solution in islice(self.problem.completed(fixed), COMPLETIONS) if fixed else ():
+            self.incumbent.propose(solution, METHOD)
+            yield
 
     @property
     def _has_stalled(self) -> bool:

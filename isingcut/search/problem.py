@@ -92,5 +92,8 @@ class PricedProblem(Problem, Protocol):
         That LP starts from the `known` columns.
         """
 
+    def long_runs(self, demand: Ints) -> Solution:
+        """What the relaxation settles of so much demand."""
+
     def repacked(self, freed: Solution, kept: Solution, state: SearchState) -> Solution:
         """The freed columns after a short local search."""

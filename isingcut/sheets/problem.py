@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from itertools import chain
+from itertools import chain, takewhile
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from isingcut.geometry.layout import Layout
 from isingcut.patterns.columns import Column, Cost, Floats, Ints, Pool
+from isingcut.patterns.counted import without_surplus
 from isingcut.patterns.master import Pricer
 from isingcut.patterns.program import Solution
 from isingcut.qubo.encoding import About
@@ -30,6 +31,7 @@ MOST_LISTED, MOST_TINY_LAYOUTS = 150_000, 600_000
 MOST_LP_ROWS, MOST_LINKS = 1200, 250
 SHEET_IN_CUTS = 4.0  # what a selection takes a sheet to be worth, where stock comes first
 ROUGH_GAP = 0.02  # with several stocks the relaxation is slow, so dives start before it ends
+LONG_RUN_GAP = 0.006
 NOISE = 0.05
 FREED_ON_A_ROLL = (20, 50)
 
@@ -126,6 +128,16 @@ class SheetProblem:
                     is_rough = False
                     yield relaxation.patterns()
             yield relaxation.patterns()
+
+    def long_runs(self, demand: Ints) -> Solution:
+        from isingcut.sheets.relaxation import Relaxation
+
+        if self.job.stages == 2 or not self.job.stock_weights[0] or self.program.openings:
+            return Counter()
+        relaxation = Relaxation(self.job, self.singles.take(demand > 0), demand)
+        for _ in takewhile(lambda _: relaxation.gap > LONG_RUN_GAP, relaxation.bounds()):
+            pass
+        return without_surplus(self, relaxation.rounded_down(), demand)
 
     def repacked(self, freed: Solution, kept: Solution, state: SearchState) -> Solution:
         return self._strategy.repacked(freed, kept, state)

@@ -1,6 +1,7 @@
 """A bound on the stock's cost past two stages: the LP over sheets that may hold too many of a part."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import highspy
@@ -9,6 +10,7 @@ import numpy as np
 from isingcut.patterns.columns import Column, Floats, Ints, Pool
 from isingcut.patterns.highs import Highs
 from isingcut.patterns.master import PRIMAL_SIMPLEX, rounded_up
+from isingcut.patterns.program import Solution
 from isingcut.sheets.bounds import attainable_stock_cost
 from isingcut.sheets.dynamic import best_sheets
 from isingcut.sheets.scaled import Pattern, ScaledInstance
@@ -19,7 +21,7 @@ CLOSE, CLOSEST = 3e-3, 5e-4  # gaps between the LP and its bound: good enough fo
 DOUBT = 1e-9  # more than the sums of floats in the dynamic programme and here can be off by
 
 
-def _farley_bound(job: ScaledInstance, duals: Floats, earnings: Floats, prices: Floats) -> float:
+def _farley_bound(job: ScaledInstance, demand: Ints, duals: Floats, earnings: Floats, prices: Floats) -> float:
     """It holds for any duals: they are scaled until no unlimited sheet earns more than it costs."""
     counts = np.array([job.program.limits.get(frame.stock, math.inf) for frame in job.frames])
     stocks, earning = np.array([frame.stock for frame in job.frames]), earnings > 0
@@ -29,14 +31,15 @@ def _farley_bound(job: ScaledInstance, duals: Floats, earnings: Floats, prices: 
         gains = np.zeros(len(job.instance.stock))
         limited = np.isfinite(counts)
         np.maximum.at(gains, stocks[limited], counts[limited] * (scale * earnings * (1 + DOUBT) - prices)[limited])
-        best = max(best, scale * float(duals @ job.demand) * (1 - DOUBT) - float(gains.sum()))
+        best = max(best, scale * float(duals @ demand) * (1 - DOUBT) - float(gains.sum()))
     return best
 
 
 class Relaxation:
     """The LP starts from the `known` patterns. It counts in shares of the dearest sheet's price."""
 
-    def __init__(self, job: ScaledInstance, known: Pool) -> None:
+    def __init__(self, job: ScaledInstance, known: Pool, demand: Ints | None = None) -> None:
+        self.demand = job.demand if demand is None else demand
         self.job, items, limits = job, len(job.demand), job.program.limits
         self._dearest = float(max(frame.price for frame in job.frames)) or 1.0
         self._prices = np.array([frame.price for frame in job.frames]) / self._dearest
@@ -47,10 +50,11 @@ class Relaxation:
         self._lp = lp = Highs()
         lp.setOptionValue("presolve", "off")
         lp.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
-        lower, upper = np.append(job.demand, [-np.inf] * len(limits)), np.append([np.inf] * items, [*limits.values()])
+        lower, upper = np.append(self.demand, [-np.inf] * len(limits)), np.append([np.inf] * items, [*limits.values()])
         lp.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), [], [])
-        each, ones = np.arange(items, dtype=np.int32), np.ones(items)  # dear columns that keep the LP feasible
-        lp.addCols(items, 1e3 * ones, 0 * ones, np.inf * ones, items, each, each, ones)
+        wanted = np.flatnonzero(self.demand).astype(np.int32)  # dear columns for them keep the LP feasible
+        size, ones = len(wanted), np.ones(len(wanted))
+        lp.addCols(size, 1e3 * ones, 0 * ones, np.inf * ones, size, np.arange(size, dtype=np.int32), wanted, ones)
         for index, stock in enumerate(known.stocks.tolist()):
             self._add(stock, known.items[known.starts[index] : known.starts[index + 1]])
 
@@ -69,8 +73,8 @@ class Relaxation:
         job, lp, frames = self.job, self._lp, range(len(self.job.frames))
         areas = (job.sizes + job.kerf).prod(axis=1, dtype=np.float64)
         centre = areas * min(self._price_of[frame.stock] / frame.length / frame.breadth for frame in job.frames)
-        best, smoothing = float(centre @ job.demand) * (1 - DOUBT), SMOOTHING
-        wanted_gap = CLOSE if job.repeats_much(job.demand) else 1.0
+        best, smoothing = float(centre @ self.demand) * (1 - DOUBT), SMOOTHING
+        wanted_gap = CLOSE if job.repeats_much(self.demand) else 1.0
         for _ in range(MOST_ROUNDS):
             if lp.run() != highspy.HighsStatus.kOk or not (value := lp.getObjectiveValue()):
                 return
@@ -80,11 +84,11 @@ class Relaxation:
                 return
             duals = np.array(lp.getSolution().row_dual)
             mixed = smoothing * centre + (1 - smoothing) * duals[: len(centre)].clip(0, None)
-            priced = [best_sheets(job, frame, mixed, job.demand, SHEETS_A_ROUND, True) for frame in frames]
+            priced = [best_sheets(job, frame, mixed, self.demand, SHEETS_A_ROUND, True) for frame in frames]
             if not np.isfinite(earnings := np.array([sheets.best for sheets in priced])).all():
                 return
-            if (bound := _farley_bound(job, mixed, earnings, self._prices)) > best:
-                best, centre = bound, mixed * bound / float(mixed @ job.demand)
+            if (bound := _farley_bound(job, self.demand, mixed, earnings, self._prices)) > best:
+                best, centre = bound, mixed * bound / float(mixed @ self.demand)
             columns = lp.getNumCol()
             for frame, sheets in enumerate(priced):
                 stock = job.frames[frame].stock
@@ -101,6 +105,14 @@ class Relaxation:
         """Its best sheets, less their surplus, where they fit at their true sizes. The very best come last."""
         job, reduced = self.job, self._lp.getSolution().col_dual
         solved = [index for index in self._priced if index < len(reduced)]
-        best = sorted(solved, key=reduced.__getitem__)[: 2 * len(job.demand)][::-1]
+        best = sorted(solved, key=reduced.__getitem__)[: 2 * np.count_nonzero(self.demand)][::-1]
         found = (Pattern.of(*self._priced[index]) for index in best)
-        return list(filter(None, (job.clipped(pattern, job.demand) for pattern in found if job.fits(pattern))))
+        return list(filter(None, (job.clipped(pattern, self.demand) for pattern in found if job.fits(pattern))))
+
+    def rounded_down(self) -> Solution:
+        """The whole copies that the LP uses of its own sheets, on unlimited stock. They may hold a surplus."""
+        job, values = self.job, self._lp.getSolution().col_value
+        used = (index for index in self._priced if index < len(values) and values[index] >= 1)
+        runs = ((Pattern.of(*self._priced[index]), int(values[index])) for index in used)
+        columns = ((job.clipped(pattern, self.demand), count) for pattern, count in runs if job.fits(pattern))
+        return Counter({one: count for one, count in columns if one and one.stock not in job.program.limits})
