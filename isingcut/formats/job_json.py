@@ -65,7 +65,8 @@ def job_fields(document: dict[str, Any]) -> dict[str, Any]:
 def _written(value: Any) -> Any:
     """Records as objects, without the fields that are null or empty."""
     if isinstance(value, Record):
-        return {name: _written(own) for name, own in value if own not in (None, ()) or name in KEPT_NULLS}
+        fields = [(name, own) for name, own in value if not type(value).model_fields[name].exclude]
+        return {name: _written(own) for name, own in fields if own not in (None, ()) or name in KEPT_NULLS}
     return [_written(entry) for entry in value] if isinstance(value, tuple) else value
 
 

@@ -29,7 +29,7 @@ class Blank:
 
     width: int
     height: int | None  # None: a roll
-    trim: int
+    margins: tuple[int, ...]  # left, right, bottom, top
     kerf: int
     first_axis: int  # 0: the first cuts are lines x = at; 1: y = at
     share_step_trims: bool  # whether steps of equal width may be trimmed together, which takes a third stage
@@ -117,19 +117,20 @@ class _Saw:
 
 def saw(cells: Sequence[Cell], blank: Blank, scale: Scale) -> tuple[tuple[Placement, ...], tuple[Cut, ...]]:
     """Lay the cells out from the lower left corner, and list the cuts that free them."""
-    axis, trim = blank.first_axis, blank.trim
+    axis, near, beyond = blank.first_axis, (blank.margins[0], blank.margins[2]), blank.margins[1::2]
     root, tool = _block(cells, 0, axis, blank), _Saw(blank, scale)
-    far = (blank.width, trim + root.size[1] + 1 if blank.height is None else blank.height)
-    if trim:
+    far = (blank.width, near[1] + root.size[1] + 1 if blank.height is None else blank.height)
+    if near[1 - axis]:
         if blank.height is None:  # a roll has no far edge for a lengthwise trim to run to, until it is cut off
-            far = (blank.width, trim + root.size[1])
+            far = (blank.width, near[1] + root.size[1])
             tool.cut(1, far[1], 0, blank.width)
-        tool.cut(1 - axis, trim - blank.kerf, 0, far[axis])
-        # The far margin goes with each step's offcut, unless several steps end at it and one pass serves them all.
-        margin = far[1 - axis] - trim
-        if blank.height and sum(trim + step.size[1 - axis] == margin for step in root.row) > 1:
-            tool.cut(1 - axis, margin, 0, far[axis])
-            far = _pair(axis, far[axis], margin)
-        tool.cut(axis, trim - blank.kerf, trim, far[1 - axis])
-    tool.free(root, axis, (trim, trim), far, blank.share_step_trims)
+        tool.cut(1 - axis, near[1 - axis] - blank.kerf, 0, far[axis])
+    # The far margin goes with each step's offcut, unless several steps end at it and one pass serves them all.
+    margin = far[1 - axis] - beyond[1 - axis]
+    if blank.height and beyond[1 - axis] and sum(near[1 - axis] + s.size[1 - axis] == margin for s in root.row) > 1:
+        tool.cut(1 - axis, margin, 0, far[axis])
+        far = _pair(axis, far[axis], margin)
+    if near[axis]:
+        tool.cut(axis, near[axis] - blank.kerf, near[1 - axis], far[1 - axis])
+    tool.free(root, axis, near, far, blank.share_step_trims)
     return tuple(tool.parts), tuple(tool.cuts)

@@ -12,6 +12,11 @@ Box = tuple[Span, Span]  # (left, right), (bottom, top)
 MOST_PARTS_IN_LAYOUT = 200_000
 
 
+def meet(one: Box, other: Box) -> bool:
+    """Whether two boxes share more than an edge."""
+    return all(a[0] < b[1] and b[0] < a[1] for a, b in zip(one, other, strict=True))
+
+
 @dataclass(frozen=True, slots=True, order=True)
 class Placement:
     """A part as it lies: its lower left corner, and its size after any turn."""

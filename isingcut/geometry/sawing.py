@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from isingcut.geometry.layout import Box, Cut, Placement
+from isingcut.geometry.layout import Box, Cut, Placement, Span
 from isingcut.geometry.replay import bands, fits_stages
 
 
@@ -67,3 +67,54 @@ def fewest_cuts(
     axes = [axis for axis in first_axes if stages is None or fits_stages(boxes, axis, kerf, stages)] or first_axes
     found = [cuts for axis in axes if (cuts := cuts_for(boxes, whole, kerf, axis)) is not None]
     return min(found, key=len, default=None)
+
+
+def _span(boxes: Sequence[Box], axis: int) -> Span:
+    return min(box[axis][0] for box in boxes), max(box[axis][1] for box in boxes)
+
+
+def cuts_in_runs(
+    boxes: Sequence[Box], whole: Box, kerf: Decimal, first_axis: int, longest: Decimal, share_first_trims: bool
+) -> list[Cut]:
+    """For guillotine boxes with gaps between them. Neighbouring bands that are equally wide are trimmed together.
+
+    No cut is over `longest`, if that much holds each band's length, and the boxes' breadth or the piece's.
+    """
+    cuts = list[Cut]()
+
+    def take(piece: Box, axis: int, start: Decimal, end: Decimal) -> tuple[Box, Box]:
+        """The stretch from `start` to `end`, and what lies beyond it."""
+        if start > piece[axis][0]:
+            cut, _, piece = part_piece(piece, axis, start - kerf, kerf)
+            cuts.append(cut)
+        if end == piece[axis][1]:
+            return piece, piece
+        cut, piece, rest = part_piece(piece, axis, end, kerf)
+        cuts.append(cut)
+        return piece, rest
+
+    def free(group: Sequence[Box], piece: Box, axis: int, share_trims: bool) -> None:
+        runs = list[tuple[Span, list[list[Box]]]]()
+        for band in bands(group, axis, kerf):
+            across = _span(band, 1 - axis)
+            is_like_last = share_trims and runs and runs[-1][0] == across
+            if is_like_last and _span(band, axis)[1] - runs[-1][1][0][0][axis][0] <= longest:
+                runs[-1][1].append(band)
+            else:
+                runs.append((across, [band]))
+        # A side that several runs reach is trimmed once for them all. So is a piece that is too broad for the saw.
+        sides, tight = piece[1 - axis], _span(group, 1 - axis)
+        if piece[axis][1].is_finite() and piece[axis][1] - piece[axis][0] <= longest:
+            is_broad = sides[1] - sides[0] > longest
+            shared = [is_broad or sum(across[end] == tight[end] for across, _ in runs) > 1 for end in (0, 1)]
+            piece = take(piece, 1 - axis, *((tight if shared[end] else sides)[end] for end in (0, 1)))[0]
+        for across, run in runs:
+            strip, piece = take(piece, axis, run[0][0][axis][0], _span(run[-1], axis)[1])
+            strip = take(strip, 1 - axis, *across)[0]
+            for band in run:
+                own, strip = take(strip, axis, *_span(band, axis))
+                if len(band) > 1:
+                    free(band, own, 1 - axis, True)
+
+    free(boxes, whole, first_axis, share_first_trims)
+    return cuts

@@ -96,6 +96,7 @@ def batch_of(instance: Instance) -> Batch:
         raise InputError(
             "the environment cuts rectangles from sheets: it needs an Instance of the kind sheets, with no roll"
         )
+    instance._refuse_rules("the environment")
     if len({part.material for part in instance.parts}) > 1:
         raise InputError("the environment knows no materials: give it the parts of one")
     job, stocks, products = ScaledInstance(instance), list[Size](), Counter[Size]()

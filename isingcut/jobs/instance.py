@@ -113,6 +113,10 @@ class Instance(Record):
         if broken := [name for name in self.rules if name not in kept]:
             raise InputError(f"{who} cannot keep the rule {broken[0]}" + (f": {mend}" if mend else ""))
 
+    def _fits(self, stock: Any, part: Any) -> bool:
+        """Whether the part, which is at its cut size, can be cut from the stock."""
+        return bool(stock.takes(part))
+
     def _misfit(self, part: Any, stocks: list[Any]) -> str:
         """Why no stock of its material holds the part, or nothing."""
         return ""

@@ -79,6 +79,8 @@ class Plan:
             raise PlanError(f"the job has no stock {layout.stock!r}")
         if layout.count < 1 or not layout.parts:
             raise PlanError("it needs at least one part and a count of at least 1")
+        if len(layout.parts) > (most := getattr(self.instance, "max_parts", None) or len(layout.parts)):
+            raise PlanError(f"it holds {len(layout.parts):,} parts, and max_parts is {most:,}")
         for name in dict.fromkeys(placed.name for placed in layout.parts):
             if name not in self._parts:
                 raise PlanError(f"the job has no part {name!r}")

@@ -7,11 +7,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from isingcut.geometry.layout import Box, Layout
+from isingcut.geometry.layout import Box, Layout, meet
 from isingcut.geometry.lengths import to_decimal
 from isingcut.geometry.replay import fits_stages, replay
 from isingcut.jobs.plan import Plan
-from isingcut.jobs.rectangles import RectangleInstance, Stock
+from isingcut.jobs.rectangles import Part, RectangleInstance, Stock
 from isingcut.runtime.errors import PlanError
 
 
@@ -37,13 +37,19 @@ def check_freed(layout: Layout, pieces: Collection[Box]) -> None:
 class RectanglePlan(Plan):
     instance: RectangleInstance
 
+    @cached_property
+    def _cut_parts(self) -> dict[str, Part]:
+        return {part.name: self.instance.as_cut(part) for part in self.instance.parts}
+
     def _check_layout(self, layout: Layout) -> None:
         stock = self.stock_of(layout)
-        check_sizes(layout, self._parts)
+        check_sizes(layout, self._cut_parts)
+        usable, flaws = stock.usable, [defect.box for defect in stock.defects]
         for placed in layout.parts:
-            sides = zip(placed.box, outline(stock), strict=True)
-            if any(low < stock.trim or high > edge - stock.trim for (low, high), (_, edge) in sides):
+            if any(low < near or high > far for (low, high), (near, far) in zip(placed.box, usable, strict=True)):
                 raise PlanError(f"part {placed.name!r} sticks out of the usable stock")
+            if flaws and any(meet(placed.box, flaw) for flaw in flaws):
+                raise PlanError(f"part {placed.name!r} at ({placed.x}, {placed.y}) lies on a defect")
         self._check_sawing(layout)
 
     def _check_sawing(self, layout: Layout) -> None:
@@ -55,8 +61,12 @@ class RectanglePlan(Plan):
     def _pieces(self, layout: Layout) -> set[Box]:
         return replay(outline(self.stock_of(layout)), layout.cuts, self.instance.kerf)
 
+    def _blocks(self, layout: Layout) -> list[Box]:
+        """What the stages have to part."""
+        return [placed.box for placed in layout.parts]
+
     def _keeps_stages(self, layout: Layout) -> bool:
-        job, boxes = self.instance, [placed.box for placed in layout.parts]
+        job, boxes = self.instance, self._blocks(layout)
         return job.stages is None or any(fits_stages(boxes, axis, job.kerf, job.stages) for axis in job.first_axes)
 
     def height_of(self, layout: Layout) -> Decimal:
@@ -75,9 +85,8 @@ class RectanglePlan(Plan):
         return sorted(finite, key=lambda box: -(box[0][1] - box[0][0]) * (box[1][1] - box[1][0]))
 
     def without_trim(self, layout: Layout, piece: Box) -> Box:
-        stock, ((x1, x2), (y1, y2)) = self.stock_of(layout), piece
-        top = y2 if stock.height is None else min(y2, stock.height - stock.trim)
-        return (max(x1, stock.trim), min(x2, stock.width - stock.trim)), (max(y1, stock.trim), top)
+        ((left, right), (bottom, top)), ((x1, x2), (y1, y2)) = self.stock_of(layout).usable, piece
+        return (max(x1, left), min(x2, right)), (max(y1, bottom), min(y2, top))
 
     @cached_property
     def _least_offcut(self) -> list[Decimal]:
@@ -103,5 +112,5 @@ class RectanglePlan(Plan):
 
     @property
     def utilisation(self) -> float:
-        parts = sum(part.width * part.height * part.quantity for part in self.instance.parts)
+        parts = sum(part.width * part.height * part.quantity for part in self._cut_parts.values())
         return float(parts / sum(one.count * self.stock_of(one).width * self.height_of(one) for one in self.layouts))

@@ -6,10 +6,12 @@ from typing import Annotated, Literal
 
 from pydantic import StrictBool
 
-from isingcut.geometry.layout import Box
+from isingcut.geometry.layout import Box, meet
 from isingcut.jobs.fields import Count, Margin, Notes, Price, Quantity, Record, Size, Text
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.rules import OR_NULL, SIDES, Defect, Edges, Margins
+
+TURNING_MEND = "swap the part's or the stock's sizes, or mark the part as having no grain"
 
 
 class Stock(Record):
@@ -44,10 +46,18 @@ class Stock(Record):
         return Fraction(self.width) * Fraction(self.height or 1) if self.cost is None else Fraction(self.cost)
 
     def holds(self, width: Decimal, height: Decimal, trimmed: bool = True) -> bool:
+        """Within its margins and clear of its defects, or else with `trimmed=False` at all."""
         if not trimmed:
             return width <= self.width and (self.height is None or height <= self.height)
         (left, right), (bottom, top) = self.usable
-        return left + width <= right and bottom + height <= top
+        flaws = sorted(defect.box for defect in self.defects)
+        for y in {bottom, *(high for _, (_, high) in flaws if high > bottom)}:
+            x = left
+            for flaw in flaws:  # from the left, so that the part is pushed past each one that is in its way
+                x = flaw[0][1] if meet(((x, x + width), (y, y + height)), flaw) else x
+            if x + width <= right and y + height <= top:
+                return True
+        return False
 
     def takes(self, part: "Part") -> bool:
         return self.material == part.material and any(self.holds(*size) for size in part.sizes)
@@ -112,11 +122,17 @@ class RectangleInstance(Instance):
         if any(stock.takes(part) for stock in stocks):
             return ""
         for stock in stocks:
+            if stock.defects and stock.model_copy(update={"defects": ()}).takes(part):
+                return f"has no place on {stock.name!r} ({stock}) that is clear of its defects"
+        for stock in stocks:
             if stock.holds(part.height, part.width):
-                mend = "swap the part's or the stock's sizes, or mark the part as having no grain"
-                return f"fits {stock.name!r} ({stock}) only if turned across the grain: {mend}"
+                return f"fits {stock.name!r} ({stock}) only if turned across the grain: {TURNING_MEND}"
         for stock in stocks:
             if any(stock.holds(*size, trimmed=False) for size in part.sizes):
-                return f"fits {stock.name!r} ({stock}) only without its trim of {stock.trim}: lower the trim"
+                edge = "margins: lower them" if stock.margins else f"trim of {stock.trim}: lower the trim"
+                return f"fits {stock.name!r} ({stock}) only without its {edge}"
+        for stock in stocks:
+            if stock.holds(part.height, part.width, trimmed=False) and (stock.margins or stock.defects):
+                return f"fits {stock.name!r} ({stock}) only if turned across the grain, and on its margins or defects"
         largest = max(stocks, key=lambda stock: stock.width * (stock.height or Decimal("Infinity")))
         return f"is larger than the stock in size, either way round: the largest is {largest.name!r} ({largest})"

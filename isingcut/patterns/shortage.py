@@ -19,7 +19,7 @@ def stranded_parts(instance: Instance) -> dict[str, int]:
     return {
         part.name: part.quantity
         for part in instance.parts
-        if not any(stock.takes(part) for stock in stocks.get(part.material, ()))
+        if not any(instance._fits(stock, part) for stock in stocks.get(part.material, ()))
     }
 
 
@@ -50,7 +50,7 @@ def shortage_of(instance: Instance, make: MakeProblem, left_over: dict[str, int]
     # An offcut in store cannot be ordered again, so whole stock is tried first.
     stocks = [stock.model_copy(update={"count": None}) for stock in instance.stock]
     whole = [stock for stock in stocks if not stock.remnant]
-    stocks = whole if all(any(stock.takes(part) for stock in whole) for part in parts) else stocks
+    stocks = whole if all(any(instance._fits(stock, part) for stock in whole) for part in parts) else stocks
     rest, needed = {"parts": parts, "stock": tuple(stocks), "objective": "material"}, Counter[str]()
     for problem in problems_by_material(instance.model_copy(update=rest), make):
         cheapest = min((found for _, found in problem.completed(Counter())), key=problem.program.cost)

@@ -22,6 +22,11 @@ def _least_shares(job: ScaledInstance, prices: list[float]) -> Floats:
             # The functions are paired by the stock's own sides, so that a turned frame agrees with its twin.
             first, second = (along, across) if frame.axis else (across, along)
             least[:, :, parts] = np.minimum(least[:, :, parts], price * first[:, None] * second[None])
+    if job.instance.max_parts:  # one more measure: a part's share of the parts that a sheet may hold
+        counted = np.full(len(job.demand), np.inf)
+        for frame, shapes, price in zip(job.frames, job.shapes, prices, strict=True):
+            np.minimum.at(counted, shapes[:, 0], 0 if frame.is_roll else price / job.instance.max_parts)
+        return np.concatenate([least, np.tile(counted * job.members, (1, size, 1))])
     return least
 
 

@@ -10,6 +10,7 @@ from isingcut.geometry.fitting import RULES as FITTING_RULES
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
 from isingcut.sheets.instance import SheetInstance
+from isingcut.sheets.lowering import LOWERED_RULES, SIZE_RULES, lowered
 from isingcut.sheets.plan import SheetPlan
 
 if TYPE_CHECKING:
@@ -27,6 +28,12 @@ GENERATING_LP_ROWS = 120  # `build` has no time limit, so only a small LP is sol
 
 
 def formulate(instance: SheetInstance, formulation: str, options: Options) -> Formulated[Plan]:
+    if formulation != "patterns":
+        instance._refuse_rules(f"formulation {formulation}", LOWERED_RULES, "use patterns")
+    return lowered(instance).formulated(lambda plain: _formulate(plain, formulation, options))
+
+
+def _formulate(instance: SheetInstance, formulation: str, options: Options) -> Formulated[Plan]:
     from isingcut.patterns.formulation import patterns_model
     from isingcut.search.pools import ShortSearch
     from isingcut.sheets.assignment import assignment_model
@@ -38,7 +45,8 @@ def formulate(instance: SheetInstance, formulation: str, options: Options) -> Fo
         direct = paper_model if formulation == "paper" else assignment_model
         return direct(SheetProblem(instance).job, options.max_memory_gb)
     search = ShortSearch(partial(SheetProblem, most_lp_rows=GENERATING_LP_ROWS))
-    return patterns_model(instance, search, lambda one: every_pattern(one.job), instance.stages == 2, options)
+    lists_all = instance.stages == 2 and not SheetProblem(instance).job.is_placed
+    return patterns_model(instance, search, lambda one: every_pattern(one.job), lists_all, options)
 
 
 def encoding(job: SheetInstance, formulation: str, spins: Sequence[Spin], fixed: Sequence[About]) -> Encoding[Plan]:
@@ -46,12 +54,19 @@ def encoding(job: SheetInstance, formulation: str, spins: Sequence[Spin], fixed:
     from isingcut.sheets.problem import SheetProblem
     from isingcut.sheets.slots import Slots
 
+    lowering = lowered(job)
     if formulation == "patterns":
-        return stored_encoding(job, SheetProblem, spins, fixed)
-    return Slots(SheetProblem(job).job, spins)
+        return lowering.encoding(stored_encoding(lowering.plain, SheetProblem, spins, fixed))
+    return lowering.encoding(Slots(SheetProblem(lowering.plain).job, spins))
 
 
 def solve(instance: SheetInstance, run: Run) -> Plan:
+    if run.method in FITTING_RULES:
+        instance._refuse_rules(f"method {run.method}", SIZE_RULES, "use anneal, or a level heuristic such as ffdh")
+    return lowered(instance).solved(_solve, run)
+
+
+def _solve(instance: SheetInstance, run: Run) -> Plan:
     from isingcut.search.driver import solve_by_rule, solve_by_search
     from isingcut.sheets.levels import level_solutions
     from isingcut.sheets.problem import SheetProblem
@@ -69,4 +84,5 @@ def solve(instance: SheetInstance, run: Run) -> Plan:
 def reference(instance: SheetInstance, limits: Limits) -> Reference:
     from isingcut.sheets.reference import sheet_reference
 
-    return sheet_reference(instance, limits)
+    instance._refuse_rules("the reference", LOWERED_RULES, "use solve")
+    return lowered(instance).referred(lambda plain: sheet_reference(plain, limits))

@@ -8,17 +8,21 @@ from isingcut.sheets.counting import count_cuts, scratch_for
 from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 MOST_LAYOUTS = 1_000_000
+MOST_PLACED = 3000  # each is placed and sawn on its own
 MOST_PARTS = 64  # in one pattern
 # What is known of each layout. It is its parent with one more part.
-PARENT, SHAPE, STAGE, SIZE, CUTS, LENGTH = range(6)
+PARENT, SHAPE, STAGE, SIZE, CUTS, LENGTH, FULL_STEPS = range(7)
 
 
 def every_pattern(job: ScaledInstance, most_layouts: int = MOST_LAYOUTS, stages: int = 2) -> Pool | None:
-    """Every layout of so many stages on every stock, or None if there are too many to list."""
-    pools = []
+    """Every layout of so many stages on every stock, or None if there are too many to list.
+
+    Where the job `is_placed`, these are only the layouts for which a place was found.
+    """
+    pools, most_parts = [], job.instance.max_parts or MOST_PARTS + 1
     for index, frame in enumerate(job.frames):
-        layouts = np.empty((most_layouts, 6), np.int64)
-        limits = (frame.length, frame.breadth, frame.is_roll, frame.trimmed)
+        layouts = np.empty((min(most_layouts, MOST_PLACED) if frame.is_placed else most_layouts, 7), np.int64)
+        limits = (frame.length, frame.breadth, frame.is_roll, frame.trimmed, most_parts)
         if stages == 2:
             count = _list_layouts(job.shapes[index], job.demand.copy(), *limits, layouts)
         else:
@@ -44,8 +48,18 @@ def _pool(job: ScaledInstance, frame: int, layouts: Ints) -> Pool:
 
     starts = np.concatenate([[0], np.cumsum(layouts[:, SIZE])])
     stocks = np.full(len(layouts), job.frames[frame].stock)
-    costs = job.costs(job.frames[frame], layouts[:, CUTS], layouts[:, LENGTH])
-    return Pool(starts, _parts_of(layouts, shapes, starts), stocks, costs, column)
+    own, cuts = job.frames[frame], layouts[:, CUTS]
+    if own.is_partly_trimmed:
+        cuts = (
+            cuts
+            + (layouts[:, FULL_STEPS] > 0) * bool(own.far[1])
+            + (layouts[:, LENGTH] == own.length) * bool(own.far[0])
+        )
+    pool = Pool(starts, _parts_of(layouts, shapes, starts), stocks, job.costs(own, cuts, layouts[:, LENGTH]), column)
+    if own.is_placed:
+        placed = map(column, range(len(pool)))
+        return Pool.of([one for one, size in zip(placed, pool.sizes.tolist(), strict=True) if len(one.items) == size])
+    return pool.take(pool.sums(job.members) <= job.instance.max_parts) if job.instance.max_parts else pool
 
 
 @kernel
@@ -61,8 +75,9 @@ def _parts_of(layouts: Ints, shapes: Ints, starts: Ints) -> Ints:
 
 @kernel
 def _list_layouts(
-    shapes: Ints, left: Ints, room_length: int, room_breadth: int, roll: bool, trimmed: bool, layouts: Ints
-) -> int:
+    shapes: Ints, left: Ints, room_length: int, room_breadth: int, roll: bool, trimmed: bool, most_parts: int,
+    layouts: Ints,
+) -> int:  # fmt: skip
     """Depth first. Shapes stand in falling length within a step, and so do the steps, so no layout comes twice."""
     kinds, count, depth = len(shapes), 0, 0
     # For each depth: the next choice, the layout so far, its open step's first shape and breadth, and its tallies.
@@ -72,7 +87,7 @@ def _list_layouts(
         # Choices below `kinds` extend the open step; the others open a new one.
         if choice[depth] == kinds:
             choice[depth] = 2 * kinds if roll and depth else kinds + leader[depth]
-        if choice[depth] >= 2 * kinds:
+        if choice[depth] >= 2 * kinds or depth == most_parts:
             if depth:
                 left[shapes[layouts[layout[depth], SHAPE], 0]] += 1
             depth -= 1
@@ -97,7 +112,7 @@ def _list_layouts(
             cuts = passes[depth] + (0 if roll else 2 - max(0, full[depth] - 1))
         else:
             cuts = passes[depth] - full[depth] - (new_length == room_length)
-        for field, value in enumerate((layout[depth - 1], shape, 1 - opens, depth, cuts, new_length)):
+        for field, value in enumerate((layout[depth - 1], shape, 1 - opens, depth, cuts, new_length, full[depth])):
             layouts[count, field] = value
         count += 1
     return count
@@ -105,15 +120,15 @@ def _list_layouts(
 
 @kernel
 def _list_trees(
-    shapes: Ints, left: Ints, length: int, breadth: int, roll: bool, trimmed: bool, stages: int, rows: Ints,
-    layouts: Ints,
+    shapes: Ints, left: Ints, length: int, breadth: int, roll: bool, trimmed: bool, most_parts: int, stages: int,
+    rows: Ints, layouts: Ints,
 ) -> int:  # fmt: skip
     """Depth first. The blocks of a row stand in the order of their first shapes, so hardly a layout comes twice."""
     kinds, count, depth = len(shapes), 0, 0
     cells, leaders = np.zeros((MOST_PARTS + 1, 3), np.int64), np.zeros((MOST_PARTS + 2, stages), np.int64)
     choice, layout = np.zeros(MOST_PARTS + 2, np.int64), np.full(MOST_PARTS + 2, -1)
     while depth >= 0:
-        if choice[depth] >= (kinds * stages if depth else kinds):
+        if choice[depth] >= (kinds * stages if depth else kinds) or depth == most_parts:
             if depth:
                 left[shapes[layouts[layout[depth], SHAPE], 0]] += 1
             depth -= 1
@@ -130,7 +145,10 @@ def _list_trees(
             return -1
         for level in range(stages):
             leaders[depth + 1, level] = shape if level >= stage else leaders[depth, level]
-        for field, value in enumerate((layout[depth], shape, stage, depth + 1, cuts, taken)):
+        full = 0
+        for step in range(rows[0, 1]):
+            full += rows[0, 2 + step] == breadth
+        for field, value in enumerate((layout[depth], shape, stage, depth + 1, cuts, taken, full)):
             layouts[count, field] = value
         left[shapes[shape, 0]] -= 1
         depth += 1

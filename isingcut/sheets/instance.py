@@ -7,10 +7,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from isingcut.geometry.layout import meet
 from isingcut.jobs.fields import Margin, Price, Quantity, Size
-from isingcut.jobs.rectangles import Part, RectangleInstance, Stock
+from isingcut.jobs.rectangle_plan import outline
+from isingcut.jobs.rectangles import TURNING_MEND, Part, RectangleInstance, Stock
 from isingcut.jobs.rules import OR_NULL, Band, Match
 from isingcut.runtime.errors import InputError
+from isingcut.sheets.sets import MatchedSet
 
 
 class SheetInstance(RectangleInstance):
@@ -50,7 +53,55 @@ class SheetInstance(RectangleInstance):
                     raise InputError(f"part {part.name!r} has the band {name!r} at its {side}, which is not in bands")
             if part.edges and min(self.cut_size(part)) <= 0:
                 raise InputError(f"part {part.name!r} ({part}) has nothing left to cut once its bands are deducted")
+        for stock in self.stock:
+            if stray := next((one for one in stock.defects if not meet(one.box, outline(stock))), None):
+                raise InputError(f"stock {stock.name!r} ({stock}) has a defect outside it, at ({stray.x}, {stray.y})")
         self._check_matches()
+
+    def _fits(self, stock: Stock, part: Part) -> bool:
+        return stock.material == part.material and any(
+            stock.holds(*size) and self._can_saw(stock, *size) for size in part.sizes
+        )
+
+    def _can_saw(self, stock: Stock, width: Decimal, height: Decimal) -> bool:
+        """A strip is cut off across the stock, and the part is cut from that unless it is the whole strip."""
+        if not (saw := self.max_cut_length) or (width, height) == (stock.width, stock.height):
+            return True
+        ways = [(stock.width, width, height), (stock.height, height, width)]
+        return any(side and side <= saw and (along <= saw or across == side) for side, across, along in ways)
+
+    def _misfit(self, part: Part, stocks: list[Stock]) -> str:
+        cut = self.as_cut(part)
+        if any(self._fits(stock, cut) for stock in stocks):
+            return ""
+        why = super()._misfit(cut, stocks)
+        if not why:
+            stock = next(stock for stock in stocks if stock.takes(cut))
+            why = f"cannot be cut from {stock.name!r} ({stock}) within the max_cut_length of {self.max_cut_length}"
+        if cut.sizes == part.sizes:
+            return why
+        has_more = self.oversize if part.oversize is None else part.oversize
+        causes = ["oversize"] * bool(has_more) + ["bands"] * bool(part.edges)
+        return f"is cut at {cut} for its {' and '.join(causes)}, and then {why}"
+
+    @property
+    def _sets(self) -> list[MatchedSet]:
+        parts = {part.name: part for part in self.parts} if self.matches else {}
+        return [MatchedSet(one, [self.as_cut(parts[name]) for name in one.parts], self.kerf) for one in self.matches]
+
+    @model_validator(mode="after")
+    def _sets_can_be_cut(self) -> Self:
+        for matched in self._sets:
+            whole, saw = matched.whole(matched.match.name), self.max_cut_length
+            stocks = [stock for stock in self.stock if stock.material == whole.material]
+            why = self._misfit(whole, stocks)
+            if not why and saw and any(cut.end - cut.start > saw for cut in matched.cuts()):
+                why = f"cannot be parted within the max_cut_length of {saw}"
+            if why:
+                members = f"{', '.join(map(repr, matched.match.parts)):.200}"
+                why = why.replace(TURNING_MEND, "a matched set is never turned")
+                raise InputError(f"the matched set {whole.name!r} of {members} ({whole}) {why}")
+        return self
 
     def _check_matches(self) -> None:
         parts, owners = {part.name: part for part in self.parts}, dict[str, str]()

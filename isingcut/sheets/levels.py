@@ -15,6 +15,7 @@ from isingcut.geometry.layout import MOST_PARTS_IN_LAYOUT
 from isingcut.patterns.columns import Column, Ints
 from isingcut.patterns.program import Solution
 from isingcut.runtime.errors import TooLargeError
+from isingcut.sheets.placing import REACH, fill_levels, work_for
 from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 RULES = ("nfdh", "ffdh", "bfdh")
@@ -30,7 +31,7 @@ class _Bins:
     count: int
 
 
-def _fill(sizes: Sequence[int], counts: Sequence[int], capacity: int, rule: str) -> list[_Bins]:
+def fill_bins(sizes: Sequence[int], counts: Sequence[int], capacity: int, rule: str) -> list[_Bins]:
     groups: list[_Bins] = []
     # Each entry adds at most two groups: bins that it fills, and one that takes what is left.
     rooms, ages = np.zeros((2, 2 * len(sizes) + 1), np.int64)
@@ -66,18 +67,36 @@ def _fill(sizes: Sequence[int], counts: Sequence[int], capacity: int, rule: str)
     return groups
 
 
+def _one_by_one(job: ScaledInstance, frame: int, shapes: Ints, left: Ints, rule: str) -> Iterator[tuple[Pattern, int]]:
+    """Under limits, each sheet is filled by the rule before the next is begun."""
+    left = left.copy()
+    most = min(left.sum(), job.instance.max_parts or MOST_PARTS_IN_LAYOUT, MOST_PARTS_IN_LAYOUT)
+    work = work_for(int(most), 2)
+    while len(shapes := shapes[left[shapes[:, 0]] > 0]):
+        cells = fill_levels(shapes, left, job.frame_table[frame], job.members, RULES.index(rule), work)
+        parts, counts = np.unique(cells[:, 3], return_counts=True)
+        copies = int((left[parts] // counts).min())
+        left[parts] -= copies * counts
+        yield Pattern.of(frame, cells[:, (3, 4, 2)]), copies
+
+
 def _on_frame(job: ScaledInstance, frame: int, left: Ints, rule: str, posture: str) -> Iterator[tuple[Pattern, int]]:
     shapes, room = job.shapes[frame], job.frames[frame]
     liking = {"upright": shapes[:, 1], "flat": shapes[:, 2], "tall": -shapes[:, 2]}[posture]
     liked_first = np.argsort(liking, kind="stable")
     chosen = np.sort(liked_first[np.unique(shapes[liked_first, 0], return_index=True)[1]])
+    if room.limits:
+        yield from _one_by_one(job, frame, shapes[chosen], left, rule)
+        return
     rows = shapes[chosen[left[shapes[chosen, 0]] > 0]].tolist()
-    steps = _fill([row[3] for row in rows], [int(left[row[0]]) for row in rows], room.breadth, rule)
+    steps = fill_bins([row[3] for row in rows], [int(left[row[0]]) for row in rows], room.breadth, rule)
     steps.sort(key=lambda step: step.held[0][0])
     if room.is_roll:
         sheets = [_Bins(((index, 1),), step.count) for index, step in enumerate(steps)]
     else:
-        sheets = _fill([rows[step.held[0][0]][2] for step in steps], [step.count for step in steps], room.length, rule)
+        sheets = fill_bins(
+            [rows[step.held[0][0]][2] for step in steps], [step.count for step in steps], room.length, rule
+        )
     for sheet in sheets:
         if sum(n * each for step, n in sheet.held for _, each in steps[step].held) > MOST_PARTS_IN_LAYOUT:
             raise TooLargeError(
@@ -95,7 +114,9 @@ def _frame_orders(job: ScaledInstance) -> list[list[int]]:
 
     def price_by_area(index: int) -> float:
         frame = job.frames[index]
-        return frame.price / frame.breadth / (1 if frame.is_roll else frame.length)
+        return (
+            frame.price / (int(job.frame_table[index, REACH]) or frame.breadth) / (1 if frame.is_roll else frame.length)
+        )
 
     order = sorted(range(len(job.frames)), key=price_by_area)
     return [[first, *(other for other in order if other != first)] for first in order[:MOST_FIRST_FRAMES]] or [[]]
@@ -140,12 +161,17 @@ def joined_steps(job: ScaledInstance, solution: Solution) -> Solution:
             (cast(Pattern, c.layout).cells, n) for c, n in solution.items() if c.stock == frame.stock and frame.is_roll
         ]
         sizes = {cells: job.shape_table[index, [c[0] for c in cells], [c[1] for c in cells]] for cells, _ in steps}
-        if not steps or any(cell[2] > 1 for cells, _ in steps for cell in cells):
+        if (
+            not steps
+            or job.instance.max_parts
+            or frame.is_placed
+            or any(cell[2] > 1 for cells, _ in steps for cell in cells)
+        ):
             joined.update({column: n for column, n in solution.items() if steps and column.stock == frame.stock})
             continue
         steps.sort(key=lambda step: -sizes[step[0]][:, 0].max())
         breadths = [int(sizes[cells][:, 1].sum()) for cells, _ in steps]
-        for row in _fill(breadths, [count for _, count in steps], frame.breadth, "bfdh"):
+        for row in fill_bins(breadths, [count for _, count in steps], frame.breadth, "bfdh"):
             parts = [cell[:2] for step, each in row.held for cell in steps[step][0] * each]
             cells = tuple((part, turned, int(place > 0)) for place, (part, turned) in enumerate(parts))
             joined[job.measured(Pattern(index, cells))] += row.count

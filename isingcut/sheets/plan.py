@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
-from isingcut.geometry.layout import Layout
+from isingcut.geometry.layout import Box, Layout
 from isingcut.geometry.lengths import plain
 from isingcut.geometry.replay import overlap
+from isingcut.geometry.sawing import cuts_for
 from isingcut.jobs.plan import total_cost
 from isingcut.jobs.rectangle_plan import RectanglePlan, outline
 from isingcut.jobs.wording import counted
 from isingcut.runtime.errors import PlanError
 from isingcut.sheets.instance import SheetInstance
+from isingcut.sheets.sets import MatchedSet, sets_in
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,7 +27,25 @@ class SheetPlan(RectanglePlan):
     def _lacks_cuts(self, layout: Layout) -> bool:
         return not layout.cuts and [placed.box for placed in layout.parts] != [outline(self.stock_of(layout))]
 
+    @cached_property
+    def _sets(self) -> list[MatchedSet]:
+        return self.instance._sets
+
+    def _blocks(self, layout: Layout) -> list[Box]:
+        matched = {name for one in self._sets for name in one.match.parts}
+        loose = [placed.box for placed in layout.parts if placed.name not in matched]
+        return [whole.box for _, whole in sets_in(layout, self._sets)] + loose
+
     def _check_sawing(self, layout: Layout) -> None:
+        job = self.instance
+        for number, cut in enumerate(layout.cuts if job.max_cut_length else (), 1):
+            if job.max_cut_length and (length := cut.end - cut.start) > job.max_cut_length:
+                raise PlanError(f"cut {number} is {length} long, and max_cut_length is {job.max_cut_length}")
+        if job.matches:
+            blocks = self._blocks(layout)
+            whole = outline(self.stock_of(layout))
+            if overlap(blocks, job.kerf) or not (self.free_form or cuts_for(blocks, whole, job.kerf, 1) is not None):
+                raise PlanError("a matched set cannot be sawn out whole")
         if not (self.free_form and self._lacks_cuts(layout)):
             super()._check_sawing(layout)
         elif overlap([placed.box for placed in layout.parts], self.instance.kerf):

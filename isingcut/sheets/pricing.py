@@ -53,7 +53,7 @@ class StepPricer(Pricer):
     def _sheet(self, index: int, rows: Sequence[int]) -> Column:
         frame = self.job.frames[index]
         taken = sum(self._lengths[index][0][row - self._first_row[index]] for row in rows)
-        cuts = 2 if frame.trimmed else -int(taken == frame.length)
+        cuts = 2 if frame.trimmed else frame.edge_cuts - int(taken == frame.length)
         return Column(tuple(sorted(rows)), frame.stock, self.job.cost(frame.price, cuts), index)
 
     def price(self, prices: Prices, left: Ints, for_bound: bool) -> Priced:
@@ -78,9 +78,9 @@ class StepPricer(Pricer):
                 ]
             if not frame.is_roll:
                 own = np.arange(len(lengths))
-                bonus = 0.0 if frame.trimmed else cut
+                bonus, trims = (0.0, 2 * cut) if frame.trimmed else (cut, cut * frame.edge_cuts)
                 values, taken, exact = best_fills(lengths, left[rows], prices.rows[rows], own, frame.length, 0.0, bonus)
-                reduced = money * frame.price + 2 * cut * frame.trimmed - prices.stocks[frame.stock] - values
+                reduced = money * frame.price + trims - prices.stocks[frame.stock] - values
                 lowest = min(lowest, reduced.min(initial=0) if exact else -math.inf)
                 for group in _most_negative(reduced, SHEETS_A_ROUND):
                     columns.append(self._sheet(index, np.repeat(own + rows.start, taken[group]).tolist()))

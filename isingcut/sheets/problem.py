@@ -85,18 +85,20 @@ class SheetProblem:
         return first + self.program.setup * (not self.program.openings), second
 
     def attainable(self, part: int, bound: int) -> int:
+        if self.job.is_placed and self.job.cut_weights[part]:  # the LP counts cuts as they are made without limits
+            return 0
         is_stock_cost = self.job.instance.objective == ("material", "cuts")[part]
         return bounds.attainable_stock_cost(self.job, bound) if is_stock_cost else bound
 
     def whole_pool(self) -> Pool | None:
-        pool = every_pattern(self.job, MOST_LISTED) if self.job.stages == 2 else None
+        pool = every_pattern(self.job, MOST_LISTED) if self.job.stages == 2 and not self.job.is_placed else None
         return pool and pool.distinct().unsplittable(self.program.free_stocks, self.program.ties)
 
     def tiny_pool(self) -> tuple[Pool, tuple[bool, bool]] | None:
         """Past two stages, another way of sawing a layout might take a cut fewer than ours, so cuts are not proven."""
         job = self.job
         pool = every_pattern(job, MOST_TINY_LAYOUTS, min(job.stages, max(3, int(job.demand.sum()))))
-        first, second = (job.stages == 2 or not weight for weight in job.cut_weights)
+        first, second = ((job.stages == 2 or not weight) and not job.is_placed for weight in job.cut_weights)
         return (pool.distinct(), (first, first and second)) if pool else None
 
     def tight_pools(self, clock: Clock) -> Iterator[tuple[Ints, Pool]]:
@@ -113,7 +115,8 @@ class SheetProblem:
     def needs_heuristic_pricing(self) -> bool:
         """In two stages, a job with no repeats is better left to the packer."""
         job = self.job
-        return job.stages > 2 or (not self.is_two_stage_roll and bool(job.demand.max() > 1) and not self.pricer())
+        is_priced = self.pricer() and not job.arrangers  # that pricer knows nothing of the shop's limits
+        return job.stages > 2 or (not self.is_two_stage_roll and bool(job.demand.max() > 1) and not is_priced)
 
     def relaxation(self, known: Pool) -> Iterator[int | list[Column]]:
         from isingcut.sheets.relaxation import Relaxation
@@ -223,6 +226,7 @@ class SheetProblem:
             "parts": tuple(chain.from_iterable(steps)),
             "steps": tuple(map(tuple, steps)),
             "cells": tuple((names[part], bool(turned), stage) for part, turned, stage in pattern.cells),
+            **self.job.about_corners(pattern),
         }
 
     def column_from(self, about: About) -> Column:
@@ -233,4 +237,4 @@ class SheetProblem:
         if not cells or cells[0][2] or not all(0 <= cell[2] < job.stages for cell in cells):
             raise ValueError("a pattern's stages are out of range")
         frames = [(program.stock_names[frame.stock], "xy"[frame.axis]) for frame in job.frames]
-        return job.measured(Pattern(frames.index((about["stock"], about["first_cut"])), cells))
+        return job.measured(Pattern(frames.index((about["stock"], about["first_cut"])), cells, job.corners_from(about)))

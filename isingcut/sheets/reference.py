@@ -36,8 +36,9 @@ class _Levels:
         whole, kerf = scale.whole, scale.whole(instance.kerf)
         self.model, self.stock = model, stock
         height = None if stock.height is None else whole(stock.height)
-        self.blank = Blank(whole(stock.width), height, whole(stock.trim), kerf, axis, share_step_trims=False)
-        room = [None if side is None else side - 2 * self.blank.trim + kerf for side in (self.blank.width, height)]
+        self.trim = whole(stock.trim)
+        self.blank = Blank(whole(stock.width), height, (self.trim,) * 4, kerf, axis, share_step_trims=False)
+        room = [None if side is None else side - 2 * self.trim + kerf for side in (self.blank.width, height)]
         self.pieces = sorted(
             (
                 _Piece(
@@ -78,7 +79,7 @@ class _Levels:
         width = sum(pieces[n].wide * present for n, present in chosen.items())
         model.add(width <= room * opened)
         model.add(width >= room * full)
-        self.cuts += [*chosen.values(), opened, *heights.values(), 0 if self.blank.trim else -full]
+        self.cuts += [*chosen.values(), opened, *heights.values(), 0 if self.trim else -full]
         return full
 
     def _roll(self) -> None:
@@ -87,8 +88,8 @@ class _Levels:
             self.model.add_implication(chosen[leader], used)
             self.length.append(self.pieces[leader].tall * chosen[leader])
         self.sheets.append(used)
-        self.length.append(self.blank.trim * used)
-        self.cuts.append(2 * bool(self.blank.trim) * used)
+        self.length.append(self.trim * used)
+        self.cuts.append(2 * bool(self.trim) * used)
 
     def _stack(self, room: int) -> None:
         model, pieces, homes = self.model, self.pieces, defaultdict[int, list[Any]](list)
@@ -101,7 +102,7 @@ class _Levels:
             height = sum(pieces[n].tall * present for n, present in chosen.items())
             model.add(height <= room * chosen[leader])
             self.sheets.append(chosen[leader])
-            if self.blank.trim:
+            if self.trim:
                 self.cuts += [2 * chosen[leader], -self._shared_trims(chosen)]
             else:
                 full = model.new_bool_var("")

@@ -17,8 +17,9 @@ def best_steps(
     frame, shapes = job.frames[index], job.shapes[index]
     shapes = shapes[left[shapes[:, 0]] > 0]
     cut, money = float(weights @ job.cut_weights), float(weights @ job.stock_weights) * frame.price
+    limits = (most, allowance, min(MOST_PARTS, job.instance.max_parts or MOST_PARTS))
     steps = _search(
-        shapes, left.copy(), worth[shapes[:, 0]] - cut, frame.breadth, not frame.trimmed, cut, money, most, allowance
+        shapes, left.copy(), worth[shapes[:, 0]] - cut, frame.breadth, not frame.trimmed, cut, money, *limits
     )
     listed = steps[:, FIRST:][np.arange(MOST_PARTS) < steps[:, SIZE, None]]
 
@@ -29,7 +30,8 @@ def best_steps(
 
     costs = job.costs(frame, steps[:, CUTS], shapes[steps[:, FIRST], 2])
     starts = np.concatenate([[0], np.cumsum(steps[:, SIZE])])
-    return Pool(starts, shapes[listed, 0], np.full(len(steps), frame.stock), costs, column)
+    pool = Pool(starts, shapes[listed, 0], np.full(len(steps), frame.stock), costs, column)
+    return pool.take(pool.sums(job.members) <= job.instance.max_parts) if job.instance.max_parts else pool
 
 
 @kernel
@@ -54,7 +56,7 @@ def _hopes(shapes: Ints, left: Ints, profits: Floats, room: int, cell: int, cut:
 @kernel
 def _search(
     shapes: Ints, left: Ints, profits: Floats, room: int, credits_full: bool, cut: float, money: float, most: int,
-    allowance: float,
+    allowance: float, most_parts: int,
 ) -> Ints:  # fmt: skip
     cell = -(-room // BOUND_CELLS)
     hopes = _hopes(shapes, left, profits, room, cell, cut, cut * credits_full)
@@ -64,7 +66,7 @@ def _search(
     free[0], count, depth = room, 0, 0
     for _ in range(MOST_NODES):
         shape = path[depth]
-        if shape == len(shapes) or depth == MOST_PARTS:
+        if shape == len(shapes) or depth == most_parts:
             depth -= 1
             if depth < 0:
                 break

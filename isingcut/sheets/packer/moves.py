@@ -10,6 +10,7 @@ from isingcut.runtime.randomness import below, uniform
 from isingcut.sheets.counting import OPEN
 from isingcut.sheets.packer import trees as t
 from isingcut.sheets.packer.trees import Forest
+from isingcut.sheets.placing import LIMITED
 
 BLINK = 0.03  # the chance of passing over a place that fits
 LOOSE, TOUCHED = range(2)  # of `Move.counts`
@@ -117,7 +118,7 @@ def _best_row(forest: Forest, move: Move, goal: Goal, piece: int, longest: int) 
         ):
             continue
         frame, rows = forest.sheets[sheet, t.FRAME], forest.rows[sheet]
-        on_roll = forest.frames[frame, t.LENGTH] == OPEN
+        on_roll, is_limited = forest.frames[frame, t.LENGTH] == OPEN, forest.frames[frame, LIMITED]
         for turned in range(2):
             length, breadth = forest.shapes[frame, piece, turned, 0], forest.shapes[frame, piece, turned, 1]
             if length == OPEN:
@@ -137,7 +138,8 @@ def _best_row(forest: Forest, move: Move, goal: Goal, piece: int, longest: int) 
                         across - rows[row, t.WIDEST] if level == 1 else along + rows[row, t.SUM] - rows[row, t.EXTENT]
                     )
                     score += goal.stock * forest.prices[frame] * max(0, overhang)
-                if score < best[0] and uniform(move.random) > BLINK:
+                is_best = score < best[0] and uniform(move.random) > BLINK
+                if is_best and (not is_limited or t.admits(forest, sheet, row, piece, turned)):
                     best = (score, sheet, row, turned)
     return best
 
@@ -205,7 +207,10 @@ def recreate(
             continue
         t.survey(forest, sheet)
     move.counts[LOOSE] = stay
-    return True
+    keeps = True  # with fewer parts a sheet's blocks are smaller, and may no longer find their way round a defect
+    for sheet in move.touched[: move.counts[TOUCHED]]:
+        keeps = keeps and t.keeps_limits(forest, sheet)
+    return keeps
 
 
 @bare_kernel

@@ -15,6 +15,7 @@ from isingcut.sheets.dynamic import best_sheets
 from isingcut.sheets.packer import trees as t
 from isingcut.sheets.packer.moves import BLINK, copy_sheet
 from isingcut.sheets.packer.trees import Forest
+from isingcut.sheets.placing import LIMITED
 from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 WALKS, MOVES_A_WALK, ORDERS = 32, 40, 24
@@ -92,7 +93,8 @@ def _place(forest: Forest, random: State, part: int, longest: int) -> bool:
                 if rows[row, t.LEVEL] > 1 and rows[rows[row, t.PARENT], t.CELLS] == 1:  # as two stages up
                     continue
                 score = luck * t.spoilage(forest, WORKING, row, along, across, longest)
-                if score < least and uniform(random) > BLINK:
+                is_best = score < least and uniform(random) > BLINK
+                if is_best and (not forest.frames[frame, LIMITED] or t.admits(forest, WORKING, row, part, turned)):
                     least, best_row, best_turn = score, row, turned
     if best_row < 0:
         return False
@@ -153,9 +155,7 @@ class SheetPricer(Pricer):
 
     def __init__(self, job: ScaledInstance, seed: int = 0) -> None:
         self.job, self._random, self._state = job, np.random.default_rng(seed), random_state(seed)
-        frames = np.array([(f.length, f.breadth, f.trimmed, f.stock) for f in job.frames], np.int64)
-        prices = np.array([frame.price for frame in job.frames], np.float64)
-        self._forest = t.new_forest(job.stages, frames, prices, job.shape_table, 2 + WALKS, MOST_CELLS)
+        self._forest = t.new_forest(job, np.arange(len(job.demand)), 2 + WALKS, MOST_CELLS)
         lengths = job.shape_table[..., 0]
         self._longest = max([2 * int(lengths[lengths != OPEN].max()), *(f.length for f in job.frames if not f.is_roll)])
         self._centre = self._forest.areas.copy()

@@ -25,12 +25,8 @@ class Repacker:
         patterns = [cast(Pattern, column.layout) for column in freed.elements()]
         self.parts = np.array([cell[0] for pattern in patterns for cell in pattern.cells] + loose.tolist(), np.int64)
         size, random = len(self.parts), np.random.default_rng(seed)
-        frames = np.array([(f.length, f.breadth, f.trimmed, f.stock) for f in job.frames], np.int64)
-        prices = np.array([frame.price for frame in job.frames], np.float64)
         sheets = min(size, len(patterns) + max(3, len(patterns) // 2) + len(loose))
-        self.forest = forest = t.new_forest(
-            job.stages, frames, prices, job.shape_table[:, self.parts].copy(), sheets, size
-        )
+        self.forest = forest = t.new_forest(job, self.parts, sheets, size)
         first = 0
         for sheet, pattern in enumerate(patterns):
             cells, pieces = np.array(pattern.cells), np.arange(first, first + len(pattern.cells))

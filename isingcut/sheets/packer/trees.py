@@ -11,6 +11,8 @@ import numpy as np
 from isingcut.patterns.columns import Floats, Ints
 from isingcut.runtime.compiling import bare_kernel, inlined
 from isingcut.sheets.counting import OPEN, count_cuts
+from isingcut.sheets.placing import LIMITED, place, work_for
+from isingcut.sheets.scaled import ScaledInstance
 
 LENGTH, BREADTH, STAGE, PIECE, TURNED = range(5)  # of a cell
 FRAME, SIZE, NUM_ROWS, CUTS, TAKEN = range(5)  # of a sheet
@@ -23,7 +25,7 @@ ROW_FIELDS = 11
 
 class Forest(NamedTuple):
     stages: int
-    frames: Ints  # length, breadth, trimmed, stock
+    frames: Ints  # length, breadth, trimmed, stock, limits
     prices: Floats  # for each frame
     shapes: Ints  # [frame, piece, turned]: length and breadth, OPEN if it does not fit
     areas: Floats  # for each piece
@@ -33,6 +35,8 @@ class Forest(NamedTuple):
     rows: Ints  # [sheet, row]
     sizes: Ints  # [sheet, stage]: the sizes across of the blocks of that stage's rows
     scratch: Ints
+    members: Ints  # for each piece, how many parts it counts as
+    work: Ints
 
 
 @bare_kernel
@@ -120,6 +124,23 @@ def remove(forest: Forest, sheet: int, first: int, count: int) -> None:
 
 
 @bare_kernel
+def keeps_limits(forest: Forest, sheet: int) -> bool:
+    limits = forest.frames[forest.sheets[sheet, FRAME]]
+    return not limits[LIMITED] or place(
+        forest.cells[sheet, : forest.sheets[sheet, SIZE]], limits, forest.members, forest.work
+    )
+
+
+@bare_kernel
+def admits(forest: Forest, sheet: int, row: int, piece: int, turned: int) -> bool:
+    """Whether the sheet keeps its limits with the piece at the end of a row that has room for it."""
+    insert(forest, sheet, forest.rows[sheet, row, END], forest.rows[sheet, row, LEVEL], piece, turned)
+    keeps = keeps_limits(forest, sheet)
+    remove(forest, sheet, forest.rows[sheet, row, END], 1)
+    return keeps
+
+
+@bare_kernel
 def block_around(forest: Forest, sheet: int, cell: int, stage: int) -> tuple[int, int]:
     """The first cell and the number of cells of the block that cuts of this stage leave around a cell."""
     first, last = cell, cell + 1
@@ -172,13 +193,15 @@ def added_cuts(forest: Forest, sheet: int, row: int, along: int, across: int) ->
     return int(1 + trim - (gap == along) + (gap == 0))
 
 
-def new_forest(stages: int, frames: Ints, prices: Floats, shapes: Ints, num_sheets: int, most_cells: int) -> Forest:
+def new_forest(job: ScaledInstance, parts: Ints, num_sheets: int, most_cells: int) -> Forest:
+    """`parts` says which of the job's each piece is."""
+    stages, frames, shapes = job.stages, job.frame_table, job.shape_table[:, parts].copy()
     fitting = shapes.reshape(-1, 2, 2)[:, :, 0] != OPEN
     areas = np.where(fitting, shapes.reshape(-1, 2, 2).prod(axis=2, dtype=np.float64), 0)
     return Forest(
         stages,
         frames,
-        prices,
+        np.array([frame.price for frame in job.frames], np.float64),
         shapes,
         areas.reshape(len(frames), -1, 2).max(axis=(0, 2)),
         np.empty((num_sheets, most_cells, 5), np.int64),
@@ -187,4 +210,6 @@ def new_forest(stages: int, frames: Ints, prices: Floats, shapes: Ints, num_shee
         np.empty((num_sheets, most_cells * stages, ROW_FIELDS), np.int64),
         np.empty((num_sheets, stages, most_cells), np.int64),
         np.zeros((stages + 1, most_cells + 3), np.int64),
+        job.members[parts],
+        work_for(most_cells, stages),
     )
