@@ -48,7 +48,8 @@ def _sheet_fields(draw):
     return {
         "stock": stock, "parts": parts, "matches": matches,
         "bands": [{"name": "thin", "thickness": 0.25}, {"name": "milled", "thickness": 1, "deduct": 0.5}],
-        "stages": draw.choice([2, 2, 3, None]), "first_cut": draw.choice(["y", "any"] if on_roll else ["y", "x", "any"]),
+        "stages": draw.choice([2, 2, 3, None]),
+        "first_cut": draw.choice(["y", "any"] if on_roll else ["y", "x", "any"]),
         "max_cut_length": draw.choice([None, None, 15, 21, 24]),
     }  # fmt: skip
 
