@@ -22,6 +22,10 @@ def _job(text: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="The job", show_default=False)
 
 
+def _rule(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Shop rules", show_default=False)
+
+
 def _file(text: str, metavar: str | None = None) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel="Reading the file", show_default=False)
 
@@ -49,6 +53,18 @@ class JobOptions:
     max_layouts: Annotated[int | None, _job("Prints: the most layouts.", "N")] = None
     block_cuts: Annotated[int | None, _job("Logs: the most block cuts, or turns, in a log.", "N")] = None
     roll: Annotated[bool, _job("Treat the stock as a roll of open length.", None, "--roll")] = False
+    band_thickness: Annotated[list[str] | None, _rule("Of one edge band, or of all that give none.", "[BAND=]T")] = None
+    band_deduct: Annotated[list[str] | None, _rule("What a band takes off, if not its thickness.", "[BAND=]D")] = None
+    band_overhang: Annotated[list[str] | None, _rule("The extra length used on each edge.", "[BAND=]L")] = None
+    band_cost: Annotated[list[str] | None, _rule("Of a metre, or of a foot with inches.", "[BAND=]PRICE")] = None
+    sizes: Annotated[str | None, _rule("The list's sizes are finished, or raw: cut as they stand.", "WHAT")] = None
+    oversize: Annotated[str | None, _rule("Added once to each size of every part.", "L")] = None
+    match: Annotated[list[str] | None, _rule("Parts whose grain runs on. May be repeated.", "SET=PART,PART")] = None
+    match_along: Annotated[str | None, _rule("Sets lie end to end (x) or side by side (y).", "AXIS")] = None
+    margin: Annotated[list[str] | None, _rule("Such as left=15, on all but offcuts. May be repeated.", "SIDE=L")] = None
+    defect: Annotated[list[str] | None, _rule("On all but offcuts. May be repeated.", "'WxH at XxY'")] = None
+    max_cut_length: Annotated[str | None, _rule("The saw's longest cut.", "L")] = None
+    max_parts: Annotated[int | None, _rule("The most parts in one layout.", "N")] = None
     index: Annotated[int | None, _file("Which of the file's instances, from 1.", "N")] = None
     first_column: Annotated[str | None, _file("What a .2bp file's sizes start with: height or width.", "SIDE")] = None
     encoding: Annotated[str | None, _file("The text encoding, such as cp1250.", "NAME")] = None

@@ -1,12 +1,13 @@
 """Bars, drawn as strips."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from isingcut.bars.plan import BarPlan
 from isingcut.drawing.instructions import Offcut
+from isingcut.drawing.marks import Mark
 from isingcut.drawing.painter import GREY, Painter, Panel
 from isingcut.drawing.scene import Listing, shown
 from isingcut.drawing.shopping import Purchase, item_name, money
@@ -55,7 +56,15 @@ class BarPainter(Painter[BarPlan]):
         return self.length(width)
 
     def part_size(self, part: Any) -> str:
-        return self.length(part.length)
+        return self.length(self.plan.instance.cut_length(part))
+
+    def finished_size(self, part: Any, placed: Placement | None = None) -> str:
+        return "" if self.plan.instance.cut_length(part) == part.length else self.length(part.length)
+
+    def marks(self, panel: Panel) -> Iterator[Mark]:
+        stock = self.plan.stock_of(panel.layout)
+        for defect in stock.defects:
+            yield Mark("defect", ((defect.x, min(stock.length, defect.x + defect.length)), self._across))
 
     def sticker(self, part: Any) -> list[str]:
         return [*super().sticker(part), shown(part.comment)]
@@ -84,7 +93,7 @@ class BarPainter(Painter[BarPlan]):
         bars, size = self.plan.used[stock.name], f"{self.length(stock.length)} {self.units}".strip()
         cost = None if stock.cost is None else bars * stock.cost
         return Purchase(
-            item_name(stock, self.length(stock.length), self.noun), size, counted(bars, "bar"), stock.cost, cost
+            item_name(stock, self.length(stock.length), self.noun), size, counted(bars, "bar"), money(stock.cost), cost
         )
 
     def stock_row(self, stock: Any, layouts: list[Layout]) -> dict[str, str]:

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
+from typing import Any
 
 import matplotlib.style
 from matplotlib.collections import LineCollection, PatchCollection
@@ -71,9 +72,10 @@ def _figure(scene: Scene) -> Figure:
         if lines := [shape for shape in shapes if isinstance(shape, Line)]:
             segments = [[(line.x1, line.y1), (line.x2, line.y2)] for line in lines]
             colours, weights = [line.colour for line in lines], [line.weight for line in lines]
-            figure.add_artist(
-                LineCollection(segments, colors=colours, linewidths=weights, zorder=layer, transform=points)
-            )
+            # matplotlib counts dashes in line widths
+            styles: Any = [(0, tuple(one / line.weight for one in line.dashes) or None) for line in lines]
+            pens = {"colors": colours, "linewidths": weights, "linestyles": styles}
+            figure.add_artist(LineCollection(segments, zorder=layer, transform=points, **pens))
         for text in (shape for shape in shapes if isinstance(shape, Text)):
             if not is_plain(one_line(text.text), text.bold):
                 figure.add_artist(

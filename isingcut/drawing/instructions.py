@@ -9,11 +9,12 @@ from isingcut.geometry.steps import Step
 
 
 class Offcut(NamedTuple):
-    """A leftover worth keeping, under its name in the store. `box` leaves out the stock's margins."""
+    """A leftover worth keeping, under its name in the store. `box` leaves out the stock's margins and defects."""
 
     name: str
     box: Box
     cost: Decimal | None = None
+    avoids_defect: bool = False  # so the piece that comes off the saw is larger
 
 
 class Outcome(NamedTuple):

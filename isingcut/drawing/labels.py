@@ -18,11 +18,16 @@ def _size_for(lines: Sequence[str], along: float, across: float) -> float:
     return min(LARGEST, (along - 2 * PADDING) / widest, (across - 0.5) / (LEADING * len(lines)))
 
 
-def _wordings(name: str, size: str, number: str, room: float) -> Iterator[tuple[list[list[str]], float]]:
+def _wordings(
+    name: str, size: str, more: Sequence[str], number: str, room: float
+) -> Iterator[tuple[list[list[str]], float]]:
     """From the fullest to the barest, each with the smallest letters that it may have."""
     names = [[name], *(textwrap.wrap(name, -(-len(name) // n) + 4) for n in (2, 3) if 8 < len(name) < 200)]
     names, name = [list(map(isolated, lines)) for lines in names], isolated(name)
     full = [[*lines, size] for lines in names] + [[" · ".join(filter(None, (name, size)))]]
+    if more:
+        on_fewer_lines = [[f"{name} · {size}", " · ".join(more)], [" · ".join([name, size, *more])]]
+        yield [[*lines, size, *more] for lines in names] + on_fewer_lines, SMALLEST
     yield full, COMFORTABLE - 1
     short = shortened(name, SMALLEST + 1, room - 2 * PADDING - text_width(f"{number} ", SMALLEST + 1))
     if number and sum(map(str.isprintable, short)) > 5:
@@ -34,18 +39,23 @@ def _wordings(name: str, size: str, number: str, room: float) -> Iterator[tuple[
         yield [[number]], SMALLEST - 1
 
 
-def label(rect: Rect, name: str, size: str, number: str = "", colour: str = INK) -> tuple[list[Text], Rect | None]:
-    """The fullest label that is legible in the rectangle, and the room that it takes. `number` stands in for `name`."""
+def label(
+    rect: Rect, name: str, size: str, number: str = "", colour: str = INK, more: Sequence[str] = ()
+) -> tuple[list[Text], Rect | None]:
+    """The fullest label that is legible in the rectangle, and the room that it takes.
+
+    `number` stands in for `name`, and the lines in `more` are the first to be left out.
+    """
     # The edges are left to the cuts' numbers, where the rectangle can spare them.
     inset_x, inset_y = (min(4.5, max(0.0, side - 22) / 4) for side in (rect.width, rect.height))
     rect = Rect(rect.x + inset_x, rect.y + inset_y, rect.width - 2 * inset_x, rect.height - 2 * inset_y)
-    for wordings, smallest in _wordings(printable(name), size, number, max(rect.width, rect.height)):
+    for wordings, smallest in _wordings(printable(name), size, more, number, max(rect.width, rect.height)):
         fits = []
         for lines, upward in product(([line for line in lines if line] for lines in wordings), (False, True)):
             if lines:
                 points = _size_for(lines, *((rect.height, rect.width) if upward else (rect.width, rect.height)))
                 # Level text, with the size under the name, is preferred for as long as it is comfortable.
-                comfort, is_whole = min(points, COMFORTABLE + 1), len(lines) == 1 + bool(size)
+                comfort, is_whole = min(points, COMFORTABLE + 1), len(lines) == 1 + bool(size) + len(more)
                 fits.append((points >= smallest, comfort, not upward, is_whole, points, -len(lines), lines))
         if fits and max(fits)[0]:
             _, _, level, _, points, _, lines = max(fits)

@@ -4,7 +4,7 @@ import math
 
 from isingcut.drawing.direction import in_order
 from isingcut.drawing.painter import Panel, painter_of
-from isingcut.drawing.scene import MUTED, Scene, Text, printable, shortened, shown
+from isingcut.drawing.scene import MUTED, Rect, Scene, Text, printable, shortened, shown
 from isingcut.jobs.plan import Plan
 
 MARGIN, GAP, LINE = 16.0, 18.0, 14.0
@@ -45,6 +45,8 @@ def overview(plan: Plan) -> Scene:
         write(painter.title, 13, "#000000", bold=True)
     write(in_order(printable(plan._headline())), 11, "#000000")
     write(in_order(printable(plan._figures_note())), 9)
+    for note in plan._band_notes():
+        write(in_order(printable(note)), 9)
     if plan.stack > 1:
         write(plan._stack_note(), 9)
     write(plan._bound_note(), 9)
@@ -57,8 +59,11 @@ def overview(plan: Plan) -> Scene:
             scene.shapes += [Text(left, top - LINE / 2 - 2, caption, 9), *painter.paint(panel, left, top, scale)]
             left += across + GAP
         y += LINE + height + GAP / 2
+    key, height = painter.key(painter.panels, Rect(MARGIN, y, room, math.inf))
+    scene.shapes += key
+    y += height and height + 4
     for name, (number, part) in painter.parts.items():
         if name in painter.abbreviated:
-            write(f"#{number}  {shown(name)}, {painter.part_size(part)}", 8)
+            write(", ".join([f"#{number}  {shown(name)}", painter.part_size(part), *painter.details(part)]), 8)
     scene.height = y + MARGIN / 2
     return scene

@@ -1,5 +1,6 @@
 """One HTML page that needs nothing else, and steps through the cuts."""
 
+import math
 from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
@@ -8,12 +9,12 @@ from typing import Any
 
 from isingcut.drawing.instructions import Instruction
 from isingcut.drawing.painter import Painter, Panel, painter_of
-from isingcut.drawing.scene import Listing, Scene, one_line
+from isingcut.drawing.scene import Listing, Rect, Scene, one_line
 from isingcut.drawing.step_list import piece_text, steps_on, strip_marks
 from isingcut.drawing.svg import render_svg
 from isingcut.jobs.plan import Plan
 
-LARGEST_PICTURE, EDGE = (900.0, 620.0), 20.0
+LARGEST_PICTURE, EDGE, LEAST_KEY = (900.0, 620.0), 20.0, 200.0
 
 
 def _text(text: str) -> str:
@@ -46,7 +47,9 @@ def panel_svg(painter: Painter[Any], panel: Panel) -> str:
     shapes = painter.paint(panel, EDGE, EDGE, scale)
     shapes += strip_marks(painter, panel, EDGE, EDGE, scale) if painter.has_fence else []
     width, height = (side * scale + 2 * EDGE for side in panel.size)
-    return render_svg(Scene(width, height, shapes))
+    key, below = painter.key([panel], Rect(EDGE, height - EDGE / 2, max(LEAST_KEY, width - 2 * EDGE), math.inf))
+    width = max(width, LEAST_KEY + 2 * EDGE) if key else width
+    return render_svg(Scene(width, height + below, shapes + key))
 
 
 def _step_attributes(painter: Painter[Any], panel: Panel, one: Instruction, comes_off: str) -> str:

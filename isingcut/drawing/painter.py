@@ -1,30 +1,31 @@
 """What every kind of plan shows: panels with parts and numbered cuts, and the tables that go with them."""
 
 import colorsys
-import math
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, cached_property, partial
 from importlib import import_module
 from typing import Any, Generic, TypeVar, cast
 
+from isingcut.drawing.bands import edge_texts
 from isingcut.drawing.direction import in_order
 from isingcut.drawing.instructions import Instruction, Offcut, instructions_for, piece_title
 from isingcut.drawing.labels import Badges, label
+from isingcut.drawing.marks import Mark, key, mark_shapes
 from isingcut.drawing.scene import INK, MUTED, WASTE, Line, Listing, Patch, Rect, Shape, printable, shown
 from isingcut.drawing.shopping import Purchase, shopping_lists
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
-from isingcut.geometry.lengths import spoken
+from isingcut.geometry.lengths import length_to_buy, spoken
 from isingcut.geometry.steps import Step, steps_for
 from isingcut.jobs.plan import Plan
 from isingcut.jobs.wording import counted
 
 P = TypeVar("P", bound=Plan)
 PAINTERS = {
-    "sheets": "rectangles.SheetPainter",
+    "sheets": "sheets.SheetPainter",
     "prints": "rectangles.PrintPainter",
     "bars": "bars.BarPainter",
     "logs": "logs.LogPainter",
@@ -77,6 +78,7 @@ class Painter(ABC, Generic[P]):
         self.title = shown(plan.instance.name) or "Cutting plan"
         self.parts = {part.name: (number, part) for number, part in enumerate(plan.instance.parts, 1)}
         self.abbreviated, self.label_columns = set[str](), list[str]()
+        self.band_numbers = {band.name: number for number, band in enumerate(getattr(plan.instance, "bands", ()))}
         self._lengths: dict[Decimal, str] = {}
 
     @property
@@ -163,23 +165,45 @@ class Painter(ABC, Generic[P]):
         return self._lengths[length]
 
     def long(self, length: Decimal) -> str:
-        """Metres are rounded up, so that what is bought is enough."""
-        if self.units == "mm":
-            return f"{Decimal(math.ceil(length / 10)) / 100:,.2f} m"
-        return f"{self.length(length)} {self.units}".strip()
+        return length_to_buy(length, self.units)
 
     def size_text(self, width: Decimal, height: Decimal) -> str:
         return f"{self.length(width)} × {self.length(height)}"
 
     def part_size(self, part: Any) -> str:
+        """As it is cut."""
         return self.size_text(part.width, part.height)
+
+    def finished_size(self, part: Any, placed: Placement | None = None) -> str:
+        """Only if it differs from the cut size. It is turned as the part is placed."""
+        return ""
+
+    def place_in_set(self, part: Any) -> str:
+        return ""
+
+    def edges_of(self, placed: Placement) -> dict[str, str]:
+        """The band at each side of the part as it lies."""
+        return {}
+
+    def details(self, part: Any, placed: Placement | None = None) -> list[str]:
+        """What stands below a part's cut size."""
+        finished = self.finished_size(part, placed)
+        return [text for text in (finished and f"finished {finished}", self.place_in_set(part)) if text]
+
+    def marks(self, panel: Panel) -> Iterator[Mark]:
+        yield from ()
+
+    def key(self, panels: Iterable[Panel], area: Rect) -> tuple[list[Shape], float]:
+        """To the panels' marks, from the area's top, with the height that it takes."""
+        return key((mark for panel in panels for mark in self.marks(panel)), self.band_numbers, area)
 
     def box_size(self, box: Box) -> str:
         return self.size_text(box[0][1] - box[0][0], box[1][1] - box[1][0])
 
     def sticker(self, part: Any) -> list[str]:
         """The lines below the name on a part's label, its size first. They shrink to fit, however many they are."""
-        return [f"{self.part_size(part)} {self.units}".strip(), shown(part.material)]
+        size = f"{'cut ' if self.finished_size(part) else ''}{self.part_size(part)} {self.units}".strip()
+        return [size, *self.details(part), shown(part.material)]
 
     def mark(self, placed: Placement) -> str:
         return ""
@@ -213,21 +237,28 @@ class Painter(ABC, Generic[P]):
         patches: list[Shape] = [Patch(rect(panel.frame), WASTE, rounded=self.is_round)]
         texts, badges = list[Shape](), Badges()
 
-        def write(place: Rect, name: str, size: str, number: str, colour: str) -> str:
+        def write(place: Rect, name: str, size: str, number: str, colour: str, more: Sequence[str] = ()) -> str:
             if min(place.width, place.height) < SMALLEST_LABELLED:
                 return ""
-            lines, room = label(place, name, size, number, colour)
+            lines, room = label(place, name, size, number, colour, more)
             texts.extend(lines)
             if room:
                 badges.avoid(room)
             return "".join(line.text for line in lines)
 
         for placed in panel.parts:
-            number, size = self.parts[placed.name][0], self.size_text(placed.width, placed.height)
-            place = rect(self.box_of(placed))
-            patches.append(Patch(place, _colour(number), tooltip=f"#{number} {shown(placed.name)}, {size}"))
-            if f"#{number}" in write(place, placed.name, f"{size} {self.mark(placed)}".strip(), f"#{number}", INK):
+            (number, part), size = self.parts[placed.name], self.size_text(placed.width, placed.height)
+            place, details = rect(self.box_of(placed)), self.details(part, placed)
+            edges = edge_texts(self.edges_of(placed).items(), shown)
+            tooltip = "; ".join([f"#{number} {shown(placed.name)}, {size}", *details, *edges])
+            patches.append(Patch(place, _colour(number), tooltip=tooltip))
+            written = write(place, placed.name, f"{size} {self.mark(placed)}".strip(), f"#{number}", INK, details)
+            if f"#{number}" in written or not all(detail in written for detail in details):
                 self.abbreviated.add(placed.name)
+        for mark in self.marks(panel):
+            patches += mark_shapes(mark, rect(mark.box), self.band_numbers)
+            if mark.kind == "defect":
+                badges.avoid(rect(mark.box))
         kept = {offcut.box: offcut.name for offcut in self.offcuts_in(panel)}
         for box in panel.leftovers:
             (x1, x2), (y1, y2) = box
@@ -271,6 +302,7 @@ class Painter(ABC, Generic[P]):
             ("Cuts", f"{plan.num_cuts:,}"),
             *([("Saw", plan._stack_note())] if plan.stack > 1 else []),
             *self.figures(),
+            *([("Shop rules", ", ".join(rules))] if (rules := self._job_rules()) else []),
             ("Gap to the bound", "not known" if plan.gap is None else f"{plan.gap:.1%}"),
             ("Proof", plan._bound_note()),
             ("Objective", f"{job.objective}; kerf {self.length(job.kerf)} {self.units}".strip()),
@@ -284,13 +316,28 @@ class Painter(ABC, Generic[P]):
         stock_rows = [tuple(row[heading] for heading in headings) for row in rows]
         return [Listing("Summary", (), totals), Listing("Stock", headings, stock_rows)]
 
+    def _job_rules(self) -> list[str]:
+        """Those that no drawing shows."""
+        job = self.plan.instance
+        lengths = {"oversize": getattr(job, "oversize", None), "longest cut": getattr(job, "max_cut_length", None)}
+        rules = [f"{name} {self.length(length)} {self.units}".strip() for name, length in lengths.items() if length]
+        rules += [f"at most {counted(most, 'part')} in a layout" for most in [getattr(job, "max_parts", 0)] if most]
+        return rules + ["offcuts first"] * (getattr(job, "offcuts", None) == "first")
+
     def parts_on(self, panel: Panel) -> Listing:
-        counts = Counter((self.parts[p.name][0], p.name, p.width, p.height, self.mark(p)) for p in panel.parts)
-        rows = [
-            (f"#{number}", shown(name), f"{self.size_text(width, height)} {mark}".strip(), str(count))
-            for (number, name, width, height, mark), count in sorted(counts.items())
-        ]
-        return Listing("Parts", ("No.", "Name", "Size", "Qty"), rows)
+        """The finished size and the set have columns only where some part has them."""
+        counts = Counter((self.parts[p.name][0], p.width, p.height, p.name) for p in panel.parts)
+        rows = []
+        for (number, width, height, name), count in sorted(counts.items()):
+            part, placed = self.parts[name][1], Placement(name, Decimal(0), Decimal(0), width, height)
+            size = f"{self.size_text(width, height)} {self.mark(placed)}".strip()
+            rows.append(
+                (f"#{number}", shown(name), size, str(count), self.finished_size(part, placed), self.place_in_set(part))
+            )
+        kept = [column for column in range(6) if column < 4 or any(row[column] for row in rows)]
+        headings = ("No.", "Name", "Cut size" if 4 in kept else "Size", "Qty", "Finished", "Set")
+        first, *rest = (tuple(row[column] for column in kept) for row in (headings, *rows))
+        return Listing("Parts", first, rest)
 
     def offcuts_on(self, panel: Panel) -> Listing:
         return Listing("Offcuts to keep", (), [(one.name, self.box_size(one.box)) for one in self.offcuts_in(panel)])

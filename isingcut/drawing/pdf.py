@@ -92,10 +92,14 @@ class _Document:
                     canvas.circle(place[0] + rect.width / 2, place[1] + rect.height / 2, rect.height / 2, fill=True)
 
     def _lines(self, lines: Iterable[Line]) -> None:
-        for (colour, weight), alike in groupby(lines, lambda line: (line.colour, line.weight)):
+        for (colour, weight, dashes), alike in groupby(lines, lambda line: (line.colour, line.weight, line.dashes)):
             self._canvas.setStrokeColor(_channels(colour))
             self._canvas.setLineWidth(weight)
+            if dashes:
+                self._canvas.setDash(list(dashes))
             self._canvas.lines([(line.x1, self._top - line.y1, line.x2, self._top - line.y2) for line in alike])
+            if dashes:
+                self._canvas.setDash([])
 
     def _matrix(self, text: Text, width: float) -> tuple[float, ...]:
         x, y = text.start(width)

@@ -3,27 +3,27 @@
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from isingcut.drawing.instructions import Offcut
+from isingcut.drawing.marks import Mark
 from isingcut.drawing.painter import GREY, Painter, Panel
 from isingcut.drawing.scene import Listing, shown
 from isingcut.drawing.shopping import Purchase, item_name, money
-from isingcut.geometry.layout import Box, Layout, Placement
+from isingcut.geometry.layout import Box, Layout, Placement, meet
 from isingcut.jobs.rectangle_plan import RectanglePlan, outline
 from isingcut.jobs.wording import counted
 
 if TYPE_CHECKING:
     from isingcut.prints.plan import PrintPlan  # noqa: F401
-    from isingcut.sheets.plan import SheetPlan  # noqa: F401
 
 P = TypeVar("P", bound=RectanglePlan)
 LONGEST_STRETCH = Decimal("2.2")  # of a roll, in widths
 LEAST_PANEL, POINTS_FOR_A_PART = 150.0, 75.0
-GRAIN, TURNED = "↔", "↻"
+GRAIN, TURNED = "↔", "↻"  # a quarter clockwise
 
 
 def _stretches(plan: RectanglePlan, layout: Layout) -> list[tuple[Decimal, Decimal]]:
@@ -62,12 +62,12 @@ class RectanglePainter(Painter[P]):
         for layout in plan.layouts:
             stock, own = plan.stock_of(layout), dict[Box, Offcut]()
             for piece in plan.leftovers(layout):
-                (x1, x2), (y1, y2) = box = plan.without_trim(layout, piece)
-                if plan._keeps(box):
+                if box := plan._offcut_in(layout, piece):
+                    (x1, x2), (y1, y2) = box
                     share = (x2 - x1) * (y2 - y1) / (stock.width * (stock.height or 1))
                     cost = None if stock.cost is None else round(stock.cost * share, 2)
                     name = names.setdefault((x2 - x1, y2 - y1, stock.material, cost), f"offcut {last + len(names) + 1}")
-                    own[piece] = Offcut(name, box, cost)
+                    own[piece] = Offcut(name, box, cost, avoids_defect=box != plan.without_trim(layout, piece))
             found.append(own)
         return found
 
@@ -77,8 +77,10 @@ class RectanglePainter(Painter[P]):
         bottoms = [panel.frame[1][0] for panel in own]
         for placed in layout.parts:
             own[bisect_right(bottoms, placed.y) - 1].parts.append(placed)
-        for box in plan.leftovers(layout):
-            own[bisect_right(bottoms, box[1][0]) - 1].leftovers.append(plan.without_trim(layout, box))
+        for piece in plan.leftovers(layout):
+            offcut, box = self.offcuts[number - 1].get(piece), plan.without_trim(layout, piece)
+            if offcut or not any(meet(box, defect.box) for defect in plan.stock_of(layout).defects):
+                own[bisect_right(bottoms, piece[1][0]) - 1].leftovers.append(offcut.box if offcut else box)
         for index, cut in self.cuts_of(number):
             low, high = (cut.start, cut.end) if cut.axis == "x" else (cut.at, cut.at)
             first = max(0, bisect_right(bottoms, low) - 1)
@@ -103,13 +105,39 @@ class RectanglePainter(Painter[P]):
             return f"{self.length(stock.width)} wide, {self.length(bottom)} to {self.length(top)}"
         return self.size_text(stock.width, stock.height)
 
+    def is_turned(self, placed: Placement) -> bool:
+        return placed.width != self.plan._cut_parts[placed.name].width
+
     def mark(self, placed: Placement) -> str:
         part = self.parts[placed.name][1]
-        return TURNED if placed.width != part.width else GRAIN if self.marks_grain and not part.rotate else ""
+        keeps_grain = (self.marks_grain and not part.rotate) or self.place_in_set(part)
+        return TURNED if self.is_turned(placed) else GRAIN if keeps_grain else ""
+
+    def part_size(self, part: Any) -> str:
+        return super().part_size(self.plan._cut_parts[part.name])
+
+    def finished_size(self, part: Any, placed: Placement | None = None) -> str:
+        cut, size = self.plan._cut_parts[part.name], (part.width, part.height)
+        if (cut.width, cut.height) == size:
+            return ""
+        return self.size_text(*(size[::-1] if placed and self.is_turned(placed) else size))
+
+    def marks(self, panel: Panel) -> Iterator[Mark]:
+        stock, (across, along) = self.plan.stock_of(panel.layout), self.outline(panel.layout)
+        (left, right), (bottom, top) = stock.usable
+        margins = [((across[0], left), along), ((right, across[1]), along)]
+        margins += [(across, (along[0], bottom)), (across, (top, along[1]))]
+        marks = [*(Mark("margin", box) for box in margins), *(Mark("defect", one.box) for one in stock.defects)]
+        for mark in marks:
+            spans = zip(mark.box, panel.frame, strict=True)
+            xs, ys = ((max(own[0], seen[0]), min(own[1], seen[1])) for own, seen in spans)
+            if xs[0] < xs[1] and ys[0] < ys[1]:
+                yield mark._replace(box=(xs, ys))
+        yield from (Mark("offcut", one.box, one.name) for one in self.offcuts_in(panel) if one.avoids_defect)
 
     def sticker(self, part: Any) -> list[str]:
         size, *more = super().sticker(part)
-        return [size + ("" if part.rotate else f" {GRAIN}"), *more]
+        return [size + ("" if part.rotate and not self.place_in_set(part) else f" {GRAIN}"), *more]
 
     def purchase(self, stock: Any, layouts: list[Layout]) -> Purchase:
         if stock.height:
@@ -121,7 +149,7 @@ class RectanglePainter(Painter[P]):
             measure, amount = " ".join(filter(None, (size, self.units, "wide"))), f"{self.long(taken)} long"
         cost = None if stock.cost is None else taken * stock.cost
         return Purchase(
-            item_name(stock, size, self.noun if stock.height else "Roll"), measure, amount, stock.cost, cost
+            item_name(stock, size, self.noun if stock.height else "Roll"), measure, amount, money(stock.cost), cost
         )
 
     def figures(self) -> list[tuple[str, str]]:
@@ -150,13 +178,6 @@ class RectanglePainter(Painter[P]):
         return f"{self.units_note}{fence} {GRAIN} keeps its grain. {TURNED} is turned. {GREY}"
 
 
-class SheetPainter(RectanglePainter["SheetPlan"]):
-    def figures(self) -> list[tuple[str, str]]:
-        priced = any(stock.cost is not None for stock in self.plan.instance.stock)
-        priced = priced or self.plan.instance.objective == "cost"
-        return super().figures() + [("Cost", money(self.plan.cost))] * priced
-
-
 class PrintPainter(RectanglePainter["PrintPlan"]):
     def figures(self) -> list[tuple[str, str]]:
         plan = self.plan
@@ -165,7 +186,7 @@ class PrintPainter(RectanglePainter["PrintPlan"]):
     def purchases(self, in_store: bool = False) -> list[Purchase]:
         """With no prices, a print run counts in sheets, and each costs 1."""
         priced = any(stock.cost != 1 for stock in self.plan.instance.stock)
-        return [one if priced else one._replace(price=None, cost=None) for one in super().purchases(in_store)]
+        return [one if priced else one._replace(price="", cost=None) for one in super().purchases(in_store)]
 
     def summary(self) -> list[Listing]:
         rows = [

@@ -24,7 +24,7 @@ from isingcut.drawing.scene import (
 )
 from isingcut.drawing.step_list import NO_FENCE, steps_on, strip_marks
 
-GUTTER, CELL_GAP = 18.0, 7.0
+GUTTER, CELL_GAP, TALLEST_KEY = 18.0, 7.0, 60.0
 MOST_LISTED_CUTS, MOST_ROWS_BESIDE = 12_000, 60
 DRAWING_SHARES, WIDEST_SHARE = (0.72, 0.62, 0.54), 0.64  # of a page
 WARNING_FILL, WARNING_SIZE, WARNING_LEADING, WARNING_PADDING = "#fff3cd", 10.0, 15.0, 9.0
@@ -114,6 +114,8 @@ def _placed(panel: Panel, room: Rect, share: float) -> tuple[float, Rect]:
 
 def _layout_pages(paper: Paper, painter: Painter[Any], panel: Panel, most_cuts: int) -> list[Scene]:
     title, room = f"Layout {painter.caption(panel)}", paper.body
+    _, key_height = painter.key([panel], replace(room, height=TALLEST_KEY))
+    room = replace(room, height=room.height - key_height)
     cuts = steps_on(painter, panel, narrow=True) if painter.has_fence else painter.lines_on(panel)
     if len(panel.cuts) > most_cuts:
         end = [index for index, row in enumerate(cuts.rows) if row[0]][most_cuts]
@@ -127,6 +129,7 @@ def _layout_pages(paper: Paper, painter: Painter[Any], panel: Panel, most_cuts: 
         if len(pages) == 1:
             break
     first.shapes += painter.paint(panel, room.x, room.y, scale)
+    first.shapes += painter.key([panel], replace(room, y=room.y + room.height + 6, height=TALLEST_KEY))[0]
     first.shapes += strip_marks(painter, panel, room.x, room.y, scale) if painter.has_fence else []
     return pages
 
@@ -147,7 +150,11 @@ def _strip_pages(paper: Paper, painter: Painter[Any]) -> Iterator[Scene]:
     page, y = _page(paper, painter.title, painter.legend), top
     for panel, scale in zip(painter.panels, painter.scales(room), strict=True):
         listed = {
-            "Parts": [f"{row[3]} × {row[1]} ({row[2]})" for row in painter.parts_on(panel).rows],
+            "Parts": [
+                f"{count} × {name} ({', finished '.join(filter(None, [size, *finished]))})"
+                for _, name, size, count, *finished in painter.parts_on(panel).rows
+            ],
+            "Defects": [" to ".join(map(painter.length, mark.box[0])) for mark in painter.marks(panel)],
             "Fence": _settings(steps_on(painter, panel)),
             "Cuts at": [row[1] for row in painter.lines_on(panel).rows],
             "Keep": [f"{size} ({name})" for name, size in painter.offcuts_on(panel).rows],

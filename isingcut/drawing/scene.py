@@ -46,6 +46,12 @@ class Line:
     colour: str = CUT
     weight: float = 0.9
     cut: int = 0
+    dash: float = 0.0  # the length of each, if it is not solid
+
+    @property
+    def dashes(self) -> tuple[float, ...]:
+        """The lengths that are drawn and left out, by turns."""
+        return (self.dash, min(self.dash, 2.5)) if self.dash else ()
 
 
 @dataclass(frozen=True)

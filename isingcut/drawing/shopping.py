@@ -13,7 +13,7 @@ class Purchase(NamedTuple):
     item: str
     size: str
     amount: str
-    price: Decimal | None
+    price: str
     cost: Decimal | None
 
 
@@ -32,7 +32,7 @@ def item_name(stock: Any, size: str, noun: str) -> str:
 
 def shopping_lists(new: list[Purchase], stored: list[Purchase]) -> list[Listing]:
     """What to buy, with its cost if there are prices, and what to fetch."""
-    rows = [(one.item, one.size, one.amount, money(one.price), money(one.cost)) for one in new]
+    rows = [(one.item, one.size, one.amount, one.price, money(one.cost)) for one in new]
     if costs := [one.cost for one in new if one.cost is not None]:
         total = "Total" if len(costs) == len(new) else "Total of what has a price"
         rows.append((total, "", "", "", money(sum(costs, Decimal(0)))))

@@ -3,14 +3,16 @@
 import csv
 import io
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from isingcut.drawing.cells import guarded
 from isingcut.drawing.instructions import Outcome
+from isingcut.drawing.marks import band_line
 from isingcut.drawing.painter import Painter
 from isingcut.drawing.paper import LabelSheet
 from isingcut.drawing.scene import (
+    MUTED,
     PAPER,
     RULE,
     Code,
@@ -32,6 +34,7 @@ MOST_BYTES = {"job": 40, "name": 64, "material": 32}  # in a code, whose dots wo
 # In points, on a label of the usual size. On another, everything is scaled.
 USUAL_SIZE, LARGEST_SCALE, PADDING, CODE_SIDE, QUIET_ZONE = (176.0, 105.0), 1.6, 11.0, 58.0, 7.0
 LONG_LABEL = 2.4  # in heights
+EDGES_WIDTH, LEAST_LEADING, USUAL_LINES = 30.0, 8.0, 5
 NAME_SIZE, SIZE_SIZE, LINE_SIZE, LEAST_SHRINKING, BOLD_WIDTH = 12.0, 11.0, 8.0, 0.65, 1.12
 
 
@@ -39,6 +42,7 @@ class Sticker(NamedTuple):
     name: str
     lines: list[str]  # the first is the size
     code: str
+    edges: Mapping[str, int]  # the number of the band at each side of the unturned part
 
 
 def note_titles(job: Instance, wanted: str | Sequence[str] | None) -> list[str]:
@@ -65,9 +69,12 @@ def _sticker(painter: Painter[Any], layout_number: int, off: Outcome, cut: int |
         number, part = painter.parts[off.name]
         name, size, lines = f"#{number} {shown(off.name)}", painter.part_size(part), painter.sticker(part)
         lines += map(shown, painter.notes_of(part))
+        edges = {side: painter.band_numbers[band] for side, band in getattr(part, "edges", None) or () if band}
     else:
-        name, size, number = off.name, painter.box_size(off.box), None
+        name, size, number, edges = off.name, painter.box_size(off.box), None, {}
         lines = [f"{size} {painter.units}".strip(), shown(material)]
+        if any(one.avoids_defect and one.box == off.box for one in painter.offcuts[layout_number - 1].values()):
+            lines.append("cut it clear of the defect")
     place = f"layout {layout_number}" + (f", cut {cut}" if cut else "")
     lines += [f"{count:,} pieces" * (count > 1), shown(job.name), place]
     fields = (
@@ -76,7 +83,7 @@ def _sticker(painter: Painter[Any], layout_number: int, off: Outcome, cut: int |
     )  # fmt: skip
     row = io.StringIO()
     csv.writer(row, lineterminator="").writerow(guarded(str(field)) for field in fields)
-    return Sticker(name, [line for line in lines if line], row.getvalue())
+    return Sticker(name, [line for line in lines if line], row.getvalue(), edges)
 
 
 def _freed(painter: Painter[Any], layout_number: int) -> list[tuple[Outcome, int | None]]:
@@ -110,6 +117,18 @@ def _fitted(x: float, y: float, text: str, size: float, room: float, bold: bool)
     return Text(x, y, shortened(text, size, room), size, bold=bold)
 
 
+def _packed(lines: Sequence[str], most: int, room: float) -> list[str]:
+    """Where there are more than the most, short neighbours share a line. `room` is in letter sizes."""
+    lines = list(lines)
+    while len(lines) > max(most, 2):
+        pairs = {row: " · ".join(lines[row : row + 2]) for row in range(1, len(lines) - 1)}
+        row = min(pairs, key=lambda row: text_width(pairs[row], 1))
+        if text_width(pairs[row], 1) > room:
+            break
+        lines[row : row + 2] = [pairs[row]]
+    return lines
+
+
 def _draw(page: Scene, place: Rect, sticker: Sticker) -> None:
     """The name on top and the other lines below it. The code is to the right of those, or on a long label of all."""
     letter_scale = min(LARGEST_SCALE, place.width / USUAL_SIZE[0])
@@ -123,6 +142,11 @@ def _draw(page: Scene, place: Rect, sticker: Sticker) -> None:
     page.codes.append(Code(Rect(left + width - side, top + height - side, side, side), sticker.code))
 
     room, name_size = beside if is_long else width, min(NAME_SIZE * letter_scale, band / 1.1)
+    if sticker.edges:  # a small picture of the part, beside its name
+        picture = Rect(left + room - scale * EDGES_WIDTH, top, scale * EDGES_WIDTH, band)
+        page.shapes.append(Patch(picture, PAPER, MUTED))
+        page.shapes += [band_line(picture, side, number) for side, number in sticker.edges.items()]
+        room -= picture.width + quiet / 2
     small = LEAST_SHRINKING * name_size
     names = wrapped(shortened(sticker.name, small * BOLD_WIDTH, 1.7 * room), small * BOLD_WIDTH, room)
     names = names if len(names) == 2 else [sticker.name]
@@ -130,9 +154,11 @@ def _draw(page: Scene, place: Rect, sticker: Sticker) -> None:
         y = top + band / 2 + (row - (len(names) - 1) / 2) * 1.15 * small
         page.shapes.append(_fitted(left, y, line, name_size if len(names) == 1 else small, room, bold=True))
 
-    sizes, y = [SIZE_SIZE, *[LINE_SIZE] * (len(sticker.lines) - 1)], top + band + quiet / 2
+    y, tightest = top + band + quiet / 2, LEAST_SHRINKING * LINE_SIZE * letter_scale
+    lines = _packed(sticker.lines, max(USUAL_LINES, int((top + height - y) / LEAST_LEADING)), beside / tightest)
+    sizes = [SIZE_SIZE, *[LINE_SIZE] * (len(lines) - 1)]
     leading = (top + height - y) / sum(sizes)
-    for row, (line, size) in enumerate(zip(sticker.lines, sizes, strict=True)):
+    for row, (line, size) in enumerate(zip(lines, sizes, strict=True)):
         points = size * min(letter_scale, leading / 1.15)
         page.shapes.append(_fitted(left, y + leading * size / 2, line, points, beside, bold=not row))
         y += leading * size

@@ -19,6 +19,7 @@ def _element(shape: Shape) -> str:
         )
     if isinstance(shape, Line):
         ends = f'x1="{shape.x1:.2f}" y1="{shape.y1:.2f}" x2="{shape.x2:.2f}" y2="{shape.y2:.2f}"'
+        ends += f' stroke-dasharray="{" ".join(map(str, shape.dashes))}"' if shape.dash else ""
         return f'<line {ends} stroke="{shape.colour}" stroke-width="{shape.weight}"{cut}/>'
     x, y = shape.baseline
     style = f'font-size="{shape.size:.2f}" text-anchor="{shape.align}" fill="{shape.colour}"'

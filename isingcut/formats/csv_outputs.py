@@ -9,6 +9,7 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
+from isingcut.bars.instance import BarInstance
 from isingcut.bars.plan import BarPlan
 from isingcut.drawing.cells import guarded
 from isingcut.drawing.instructions import Instruction
@@ -17,9 +18,10 @@ from isingcut.drawing.step_list import outcomes
 from isingcut.formats.unusable import defect_text
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import plain, spoken
+from isingcut.jobs.instance import Instance
 from isingcut.jobs.plan import Plan
 from isingcut.jobs.rectangle_plan import RectanglePlan
-from isingcut.jobs.rectangles import Stock
+from isingcut.jobs.rectangles import RectangleInstance, Stock
 from isingcut.jobs.rules import SIDES
 
 LINE_TITLES, SAW_TITLES = ("At*", "From*", "To*", "Length*"), ("Fence*", "Comes off", "Stack", "Cycles")
@@ -45,34 +47,39 @@ def _table(plan: Plan, titles: Sequence[str], rows: Iterable[Sequence[object]]) 
     return file.getvalue().encode("utf-8-sig")  # Excel takes UTF-8 only with the mark
 
 
+def _rule_cells(job: Instance) -> dict[str, dict[str, object]]:
+    """For each part, the columns of the rules that the job has. Edges are those of the unturned part."""
+    rules, cells = job.rules, {part.name: dict[str, object]() for part in job.parts}
+    sets = {name: (one.name, n) for one in getattr(job, "matches", ()) for n, name in enumerate(one.parts, 1)}
+    for part in job.parts:
+        own = cells[part.name]
+        if isinstance(job, BarInstance) and "oversize" in rules:
+            own["Cut length*"] = job.cut_length(part)
+        elif isinstance(job, RectangleInstance) and ("oversize" in rules or "edges" in rules):
+            own["Cut length*"], own["Cut width*"] = job.cut_size(part)
+        if "edges" in rules:
+            own |= {f"Edge {side}": getattr(part.edges, side, None) for side in SIDES}
+        if sets:
+            own["Set"], own["Place in set"] = sets.get(part.name, (None, None))
+    return cells
+
+
 def parts_csv(plan: Plan) -> bytes:
-    parts = {part.name: part for part in plan.instance.parts}
-    if isinstance(plan, BarPlan):
-        pieces = (
-            (
-                p.name,
-                layout.count,
-                p.width,
-                parts[p.name].material or "",
-                number,
-                layout.stock,
-                p.x,
-                parts[p.name].comment or "",
-            )
-            for number, layout in enumerate(plan.layouts, 1)
-            for p in layout.parts
-        )
-        return _table(
-            plan, ("Name", "Quantity", "Length*", "Material", "Layout", "From stock", "X*", "Comment"), pieces
-        )
-    sides = ("Width*", "Thickness*") if plan.instance.kind == "logs" else ("Length*", "Width*")
-    rows = (
-        (p.name, layout.count, parts[p.name].width, parts[p.name].height, parts[p.name].material or "", number,
-         layout.stock, p.x, p.y, "no" if p.width == parts[p.name].width else "yes")
-        for number, layout in enumerate(plan.layouts, 1)
-        for p in layout.parts
-    )  # fmt: skip
-    return _table(plan, ("Name", "Quantity", *sides, "Material", "Layout", "From stock", "X*", "Y*", "Turned"), rows)
+    job, rows = plan.instance, []
+    parts, of_rules = {part.name: part for part in job.parts}, _rule_cells(job)
+    sides = ("Width*", "Thickness*") if job.kind == "logs" else ("Length*", "Width*")
+    for number, layout in enumerate(plan.layouts, 1):
+        for placed in layout.parts:
+            part, row = parts[placed.name], {"Name": placed.name, "Quantity": layout.count}
+            place = {"Material": part.material, "Layout": number, "From stock": layout.stock, "X*": placed.x}
+            if isinstance(job, BarInstance):
+                row |= {"Length*": part.length, **place, "Comment": part.comment}
+            else:
+                is_turned = placed.width != of_rules[part.name].get("Cut length*", part.width)
+                row |= {sides[0]: part.width, sides[1]: part.height, **place}
+                row |= {"Y*": placed.y, "Turned": "yes" if is_turned else "no"}
+            rows.append(row | of_rules[part.name])
+    return _table(plan, list(rows[0]) if rows else [], (list(row.values()) for row in rows))
 
 
 def _step_cells(painter: Painter[Any], layout: Layout, one: Instruction) -> dict[str, object]:
@@ -121,7 +128,7 @@ def _new_offcuts(plan: RectanglePlan) -> list[Stock]:
     counts = Counter[Stock]()
     for layout, offcuts in zip(plan.layouts, painter_of(plan).offcuts, strict=True):
         material = plan.stock_of(layout).material
-        for name, ((x1, x2), (y1, y2)), cost in offcuts.values():
+        for name, ((x1, x2), (y1, y2)), cost, _ in offcuts.values():
             offcut = Stock(name=name, width=x2 - x1, height=y2 - y1, material=material, cost=cost, remnant=True)
             counts[offcut] += layout.count
     return [offcut.model_copy(update={"count": count}) for offcut, count in counts.items()]

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from isingcut.drawing.cells import unguarded
+from isingcut.formats.banding import Banding
 from isingcut.formats.grain import may_turn
 from isingcut.formats.materials import material_of
 from isingcut.formats.shapes import MARGINS, Shape
@@ -32,14 +33,6 @@ def lengths_in(table: Table) -> Iterator[Length]:
     return (entry.length(side) for entry in table.entries if entry.text("quantity") != "0" for side in entry.sides)
 
 
-def _size(entry: Entry, role: str, measure: Measure, zero_allowed: bool = False) -> Decimal:
-    length = entry.length(role)
-    with entry.about(role):
-        if length.value < 0 or (length.value == 0 and not zero_allowed):
-            raise InputError("must be above zero")
-        return measure(length)
-
-
 def _count(entry: Entry) -> int:
     count = entry.number("quantity")
     with entry.about("quantity"):
@@ -56,12 +49,18 @@ def _amount(entry: Entry, role: str) -> Decimal:
 
 def _common(entry: Entry, shape: Shape, measure: Measure) -> Fields:
     """A panel's length runs along x. Without a length, its width does."""
-    fields: Fields = dict(zip(shape.fields, (_size(entry, side, measure) for side in entry.sides), strict=True))
+    fields: Fields = dict(zip(shape.fields, (entry.size(side, measure) for side in entry.sides), strict=True))
     fields["material"] = material_of(entry, shape, measure)
     return fields | ({"name": entry.text("name")} if entry.text("name").strip() else {})
 
 
-def parts_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> dict[int, Fields]:
+def counted_entries(table: Table) -> list[Entry]:
+    return [entry for entry in table.entries if not entry.has("quantity") or _count(entry)]
+
+
+def parts_of(
+    table: Table, shape: Shape, measure: Measure, banding: Banding | None, notes: list[str]
+) -> dict[int, Fields]:
     """By line."""
     parts, uncounted, doubts = dict[int, Fields](), [], list[str]()
     review_columns(table, shape, doubts)
@@ -74,6 +73,8 @@ def parts_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> 
         if "quantity" in entry.columns and not entry.has("quantity"):
             uncounted.append(entry.line)
         parts[entry.line] = part = _common(entry, shape, measure) | {"quantity": quantity}
+        if banding:
+            banding.apply(entry, part)
         if "rotate" in shape.others:  # a board has no grain across it, so it turns unless its row says no
             part["rotate"] = may_turn(entry, part, notes) or ("grain" not in shape.others and not entry.text("rotate"))
         if carried := {title: text for place, title in spare[entry.header] if (text := entry.text_at(place))}:
@@ -106,11 +107,13 @@ def stock_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> 
         if entry.has("number"):
             stock["number"] = entry.text("number")
         if entry.has("trim"):
-            stock["trim"] = _size(entry, "trim", measure, zero_allowed=True)
+            stock["trim"] = entry.size("trim", measure, zero_allowed=True)
         if "remnant" in entry.columns:
             stock["remnant"] = bool(entry.flag("remnant"))
         if sides := [role for role in MARGINS if entry.has(role)]:
-            stock["margins"] = {role.removesuffix("_margin"): _size(entry, role, measure, True) for role in sides}
+            stock["margins"] = {
+                role.removesuffix("_margin"): entry.size(role, measure, zero_allowed=True) for role in sides
+            }
         if entry.has("defects") and folded(entry.text("defects")) not in words("no"):
             with entry.about("defects"):
                 unit = entry.unit_of("defects")

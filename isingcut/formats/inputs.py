@@ -10,9 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from isingcut.formats import cut_list, exact_json, number_files
+from isingcut.formats.banding import Banding
 from isingcut.formats.grain import stand_stock
 from isingcut.formats.job_json import job_fields, require_few_parts
+from isingcut.formats.matched_sets import listed_sets, option_axis, option_sets
 from isingcut.formats.materials import match_materials
+from isingcut.formats.rule_options import BAND_OPTIONS, RULE_OPTIONS, RuleOptions, flag
 from isingcut.formats.shapes import SHAPES
 from isingcut.formats.stock_lists import TABLE_SUFFIXES, StockSources, within
 from isingcut.formats.tables.doubts import Choice, Doubt, some
@@ -37,17 +40,19 @@ from isingcut.runtime.errors import CutListWarning, InputError, require_known
 from isingcut.runtime.files import as_path, decode, marked_encoding, read_bytes
 
 TABLE_OPTIONS = ("encoding", "decimal", "worksheet", "columns", "hidden_rows", "units")
-LENGTH_OPTIONS = {"kerf": 1, "trim": 1, "min_remnant": 1, "min_offcut": 2}
+LENGTH_OPTIONS = {"kerf": 1, "trim": 1, "min_remnant": 1, "min_offcut": 2, "oversize": 1, "max_cut_length": 1}
 TINY = 20  # so many times smaller than the stock
 # The options that only some forms of file take.
 FORMS = {
     "worksheet": ("cut lists", "table"),
     "columns": ("cut lists", "table"),
     "hidden_rows": ("cut lists", "table"),
+    "sizes": ("cut lists", "table"),
     "index": ("files of several instances", "2bp", "numbers"),
     "first_column": (".2bp files", "2bp"),
 }
-OPTIONS = (*FORMS, "decimal", "encoding", "roll", "trim", "rotate")
+OPTIONS = (*FORMS, "decimal", "encoding", "roll", "trim", "rotate", *RULE_OPTIONS["sheets"])
+LEAST_STOCK_MM = 1000  # no sheet is that many of any other unit
 Fields = dict[str, Any]
 
 
@@ -59,6 +64,11 @@ def load(path: str | Path, **options: Any) -> Instance:
     length. `index` picks one of a file's instances, from 1. For a .2bp file: `first_column`, "height" as labelled or
     "width". For a cut list: `kind`, `units`, `decimal`, `encoding`, `worksheet`, `hidden_rows` ("keep" or "skip"), and
     `columns`, such as {"length": "Dim A", "ignore": ["Bin", "Lot"]}.
+
+    Shop rules: `band_thickness`, `band_deduct`, `band_overhang` and `band_cost` (of a metre, or a foot in a job in
+    inches) take one value for all bands, or {name: value}. `sizes` is "raw" or "finished". `match` is {name: parts},
+    and `match_along` "x" or "y". `margin`, such as {"left": 15}, and `defect`, such as "60x40 at 900x400", are set on
+    every stock but offcuts.
 
     Routine notes on what was skipped or assumed come in one UserWarning. Whatever can change what is cut is a
     CutListWarning of its own, and stays in the `warnings` of the job and of its plans.
@@ -100,7 +110,7 @@ def job_in(content: bytes, file: Path, options: Mapping[str, Any], findings: Fin
         form = _form(file, content)
         for name in given.keys() & FORMS.keys():
             if form not in FORMS[name][1:]:
-                raise InputError(f"{_flag(name)} is for {FORMS[name][0]}")
+                raise InputError(f"{flag(name)} is for {FORMS[name][0]}")
     guessed = stock.kind() if form == "table" and "kind" not in given else "sheets"
     with within(file, notes) as own:
         if form == "table":
@@ -123,10 +133,13 @@ def job_in(content: bytes, file: Path, options: Mapping[str, Any], findings: Fin
         of_stock = Measure("mm") if any(map(is_metric, stock_lengths)) else measure
         if of_stock.bare == "mm":
             lengths = {name: [_beside_inches(name, one) for one in sizes] for name, sizes in lengths.items()}
+    sizes = {name: of_stock.option(flag(name), one) for name, one in lengths.items()}
+    is_metric_stock = any(length.value >= LEAST_STOCK_MM for length in stock_lengths)
+    units = measure.units or ("mm" if is_metric_stock else None)
+    rules = RuleOptions(given, of_stock, units, sizes.get("oversize", [Decimal(0)])[0])
     if table:
         with within(file, notes) as own:
-            findings.parts = cut_list.parts_of(table, SHAPES[kind].part, measure, own)
-            fields |= {"units": measure.units, "parts": list(findings.parts.values())}
+            fields |= _listed(table, kind, measure, rules, findings, own)
             if not stock:
                 choice = Choice({"stock": SHAPES[kind].example}, "gives a size, and a file's name a stock list")
                 raise InputError(Doubt("a cut list needs its stock", choices=[choice]))
@@ -134,16 +147,17 @@ def job_in(content: bytes, file: Path, options: Mapping[str, Any], findings: Fin
         with suppress(LookupError, TypeError, AttributeError):  # Instance says what is wrong with such parts
             entries = stock.entries(kind, of_stock, offcuts_first=fields.get("offcuts") == "first")
             fields["stock"] = match_materials(fields["parts"], entries, notes)
-    _apply_options(fields, given, {name: of_stock.option(_flag(name), one) for name, one in lengths.items()})
+    _apply_options(fields, given, sizes)
     if given.get("offcuts") == "first" and stock.can_convert and not stock.is_only_sizes:
         _review_offcuts(fields["stock"], notes)
     if table and stock.can_convert:
-        if kind in ("prints", "sheets"):
+        if kind == "prints":
             fields["stock"] = [within_margins(one, notes) for one in fields["stock"]]
         if kind == "sheets":
             stand_stock(fields, table.header.sides != ["width", "height"], stock.is_only_sizes, notes)
         if is_unitless and kind in ("sheets", "bars"):
             _doubt_scale(fields, file, notes)
+    _apply_rules(fields, rules, table is not None, notes)
     if doubts := [" ".join(note.splitlines()) for note in notes if isinstance(note, Doubt)]:
         fields["warnings"] = list(dict.fromkeys([*fields.get("warnings", ()), *doubts]))
     with within(file, notes):
@@ -215,24 +229,54 @@ def _table_fields(
     return table, {"kind": kind, "units": units, **SHAPES[kind].defaults}
 
 
+def _listed(
+    table: Table, kind: str, measure: Measure, rules: RuleOptions, findings: Findings, notes: list[str]
+) -> Fields:
+    """The job's fields that the rows give."""
+    shape, remarks = SHAPES[kind].part, list[str]()
+    require_known("kind of sizes", [rules.given.get("sizes", "raw")], ("raw", "finished"))
+    banding = Banding(cut_list.counted_entries(table), measure, rules, remarks) if kind in RULE_OPTIONS else None
+    findings.parts = cut_list.parts_of(table, shape, measure, banding, notes)
+    notes += remarks
+    fields: Fields = {"units": measure.units, "parts": list(findings.parts.values())}
+    if kind == "sheets" and banding:
+        parts, matches = listed_sets(table.entries, findings.parts, option_axis(rules.given), notes)
+        fields |= {"parts": parts, "bands": banding.bands} | ({"matches": matches} if matches else {})
+    return fields
+
+
+def _apply_rules(fields: Fields, rules: RuleOptions, is_list: bool, notes: list[str]) -> None:
+    """A list's bands have had their options already."""
+    given = rules.given
+    try:
+        if given.keys() & {"margin", "defect"}:
+            fields["stock"] = [rules.stock(dict(stock)) for stock in fields["stock"]]
+        if not is_list and given.keys() & BAND_OPTIONS:
+            fields["bands"] = rules.bands(fields.get("bands") or [])
+        if "match" in given:
+            fields["parts"] = list(map(dict, fields["parts"]))
+            fields["matches"] = [*(fields.get("matches") or ()), *option_sets(given, fields["parts"], notes)]
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError):
+        return  # Instance says what is wrong with such entries
+
+
 def _require_options_of(kind: object, given: Fields) -> None:
     own = {*kind_named(kind).INSTANCE.model_fields, *OPTIONS}
     own -= {"sheets": set(), "prints": {"roll"}, "bars": {"roll", "rotate"}, "logs": {"roll", "trim"}}[str(kind)]
+    own -= set(RULE_OPTIONS["sheets"]) - set(RULE_OPTIONS.get(str(kind), ()))
     for name in given.keys() - own:
         if given[name] is not False and given[name] is not None:
             if name in OPTIONS or any(name in kind_named(other).INSTANCE.model_fields for other in KINDS):
-                raise InputError(f"{_flag(name)} is not for {kind}")
+                raise InputError(f"{flag(name)} is not for {kind}")
             require_known("keyword", [name], sorted(own))
         del given[name]
 
 
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 def _length_options(given: Mapping[str, Any]) -> dict[str, list[Length]]:
     counts = {name: count for name, count in LENGTH_OPTIONS.items() if name in given}
-    return {name: option_lengths(_flag(name), given[name], n, given.get("decimal")) for name, n in counts.items()}
+    return {name: option_lengths(flag(name), given[name], n, given.get("decimal")) for name, n in counts.items()}
 
 
 def _beside_inches(name: str, length: Length) -> Length:
@@ -242,7 +286,7 @@ def _beside_inches(name: str, length: Length) -> Length:
     if length.unit is None and 0 < length.value < LEAST_PLAUSIBLE_MM:
         written = f"{float(length.value):.12g}"
         choices = [Choice({name: written + unit}, f"gives {UNIT_NAMES[unit]}") for unit in ("in", "mm")]
-        raise InputError(Doubt(f"{_flag(name)} {written} needs a unit, as the job has two", choices=choices))
+        raise InputError(Doubt(f"{flag(name)} {written} needs a unit, as the job has two", choices=choices))
     return length
 
 

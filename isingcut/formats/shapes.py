@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from isingcut.formats.tables.columns import AXES
+from isingcut.formats.tables.edge_titles import EDGE_ROLES
 from isingcut.formats.tables.headings import SIDES
 
 MARGINS = ("left_margin", "right_margin", "top_margin", "bottom_margin")
@@ -40,6 +41,9 @@ _SHEET = _PANEL._replace(others=("cost", "trim", "remnant", "defects", *MARGINS)
 _PIECE = Shape(
     ("length",), ("length",), ("diameter", "bore", "width", "height", "depth", "thickness", "wall"), ("section",)
 )
+_BANDED = _PANEL._replace(
+    others=(*_PANEL.others, *EDGE_ROLES, "edges", "includes_bands", "oversize", "match", "match_along")
+)
 _BAR = _PIECE._replace(others=("section", "cost", "trim", "remnant", "number", "defects"))
 SHAPES = {
     "logs": Shapes(
@@ -48,7 +52,7 @@ SHAPES = {
         "300x2000",
         {},
     ),
-    "sheets": Shapes(_PANEL, _SHEET, "2440x1220", {"objective": "material", "first_cut": "any", "stages": 3}),
+    "sheets": Shapes(_BANDED, _SHEET, "2440x1220", {"objective": "material", "first_cut": "any", "stages": 3}),
     "prints": Shapes(_PANEL, _SHEET, "1000x700", {}),
-    "bars": Shapes(_PIECE, _BAR, "6000", {}),
+    "bars": Shapes(_PIECE._replace(others=("section", "oversize")), _BAR, "6000", {}),
 }

@@ -18,7 +18,8 @@ from isingcut.formats.tables.vocabulary import mentions, phrase
 from isingcut.runtime.errors import InputError
 
 LARGEST_COUNT, FEW_GROUPS = 999, 12
-PLACEMENT = ("Layout", "From stock", "Turned")  # a plan's list of parts has these, which are stale in the next job
+# A plan's list of parts has these, which are stale in the next job.
+PLACEMENT = ("Layout", "From stock", "Turned")
 _PROFILE = re.compile(r"[\d\"] ?[x×*\u0445] ?[\d.]|[ø⌀] ?\d", re.IGNORECASE)
 
 
@@ -124,7 +125,8 @@ class _Review:
         has_material, not_names = "material" in self.header.columns, self.is_bars or "name" in self.header.columns
         for place, role in self.spare():
             # On sheets, a material column and a thickness say all. On bars, anything may name a profile or a finish.
-            is_suspect = role != "edge" if self.is_bars else not has_material and role in (None, "kind", "section")
+            is_edge = str(role).startswith("edge")
+            is_suspect = not is_edge if self.is_bars else not has_material and role in (None, "kind", "section")
             is_suspect = is_suspect and (role != "name" or self.repeats(place))
             if is_suspect and role not in ("quantity", "length") and not self.numbers(place):
                 groups = self.groups_split_by(place)
@@ -201,7 +203,7 @@ def carried_columns(header: Header) -> list[tuple[int, str]]:
         (place, title)
         for place, title in enumerate(titles)
         if title and place not in used and title not in PLACEMENT
-        if not (known := heading(title)) or known.role in ("remark", "name", "number")
+        if not (known := heading(title)) or known.role in ("remark", "name", "number", "edge")
     ]
 
 

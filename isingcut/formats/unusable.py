@@ -8,14 +8,12 @@ from typing import Any
 from isingcut.formats.tables import quantities
 from isingcut.formats.tables.measures import Measure
 from isingcut.geometry.lengths import plain
-from isingcut.jobs.rules import SIDES
+from isingcut.jobs.rules import SIDES, TURNED_SIDES
 from isingcut.runtime.errors import InputError
 
 Fields = dict[str, Any]
 # For bars and for sheets: a defect's sizes, its place, and an example.
 DEFECTS = {1: (("length",), ("x",), "50 at 1200"), 2: (("width", "height"), ("x", "y"), "60x40 at 900x400")}
-# The side that each becomes when its rectangle is turned a quarter, anticlockwise.
-TURNED_SIDES = {"left": "bottom", "bottom": "right", "right": "top", "top": "left"}
 
 
 def defect_text(defect: Any) -> str:
@@ -60,13 +58,13 @@ def turned_sides(by_side: Mapping[str, Any]) -> Fields:
 
 
 def turned_stock(stock: Fields) -> Fields:
-    """A quarter anticlockwise, with its margins and defects."""
+    """A quarter clockwise, with its margins and defects."""
     turned = stock | {"width": stock["height"], "height": stock["width"]}
     if "margins" in stock:
         turned["margins"] = turned_sides(stock["margins"])
     if "defects" in stock:
         turned["defects"] = [
-            {"x": max(0, stock["height"] - one["y"] - one["height"]), "y": one["x"]}
+            {"x": one["y"], "y": max(0, stock["width"] - one["x"] - one["width"])}
             | {"width": one["height"], "height": one["width"]}
             for one in stock["defects"]
         ]

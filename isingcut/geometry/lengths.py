@@ -71,6 +71,13 @@ def spoken(length: Decimal, units: str | None) -> str:
     return ("-" if length < 0 else "") + (f"{whole} {rest}" if whole else str(rest))
 
 
+def length_to_buy(length: Decimal, units: str | None) -> str:
+    """With its unit. Millimetres become metres, rounded up so that what is bought is enough."""
+    if units == "mm":
+        return f"{Decimal(math.ceil(length / 10)) / 100:,.2f} m"
+    return f"{spoken(length, units)} {units or ''}".strip()
+
+
 @dataclass(frozen=True)
 class Scale:
     """Converts between exact numbers and whole multiples of `unit`."""

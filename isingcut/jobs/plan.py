@@ -196,9 +196,12 @@ class Plan:
         return self.instance.warnings
 
     def summary(self) -> str:
-        notes = [self._headline(), self._figures_note(), self._stack_note(), self._bound_note()]
+        notes = [self._headline(), self._figures_note(), *self._band_notes(), self._stack_note(), self._bound_note()]
         notes += [f"found by {self._credit()}", annealer_share(self.origin.details)]
         return "\n".join([*filter(None, notes), *(f"warning: {warning}" for warning in self.warnings)])
+
+    def _band_notes(self) -> list[str]:
+        return []
 
     def _stack_note(self) -> str:
         work = f"{counted(self.saw_cycles, 'saw cycle')} in stacks of up to {self.stack:,}"

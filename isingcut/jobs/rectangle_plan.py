@@ -14,9 +14,15 @@ from isingcut.jobs.plan import Plan
 from isingcut.jobs.rectangles import Part, RectangleInstance, Stock
 from isingcut.runtime.errors import PlanError
 
+MOST_CLEAR_BOXES = 500  # a sheet full of knots has very many
+
 
 def outline(stock: Stock) -> Box:
     return (Decimal(0), stock.width), (Decimal(0), stock.height or Decimal("Infinity"))
+
+
+def _largest_first(box: Box) -> tuple[Decimal, Box]:
+    return -(box[0][1] - box[0][0]) * (box[1][1] - box[1][0]), box
 
 
 def check_sizes(layout: Layout, parts: Mapping[str, Any]) -> None:
@@ -81,8 +87,7 @@ class RectanglePlan(Plan):
     def leftovers(self, layout: Layout) -> list[Box]:
         """The pieces that the cuts leave beside the parts, the largest first. The rest of a roll is not one."""
         pieces = self._pieces(layout) - {placed.box for placed in layout.parts} if layout.cuts else ()
-        finite = sorted(piece for piece in pieces if piece[1][1].is_finite())
-        return sorted(finite, key=lambda box: -(box[0][1] - box[0][0]) * (box[1][1] - box[1][0]))
+        return sorted((piece for piece in pieces if piece[1][1].is_finite()), key=_largest_first)
 
     def without_trim(self, layout: Layout, piece: Box) -> Box:
         ((left, right), (bottom, top)), ((x1, x2), (y1, y2)) = self.stock_of(layout).usable, piece
@@ -97,9 +102,24 @@ class RectanglePlan(Plan):
         sides = sorted(high - low for low, high in box)
         return all(side >= least for side, least in zip(sides, self._least_offcut, strict=True))
 
+    def _offcut_in(self, layout: Layout, piece: Box) -> Box | None:
+        """The largest rectangle in a leftover that is worth keeping and clear of defects."""
+        clear = set(filter(self._keeps, [self.without_trim(layout, piece)]))
+        for defect in self.stock_of(layout).defects:
+            for box in [box for box in clear if meet(box, defect.box)]:
+                (xs, ys), ((left, right), (bottom, top)) = box, defect.box
+                sides = [((xs[0], left), ys), ((right, xs[1]), ys), (xs, (ys[0], bottom)), (xs, (top, ys[1]))]
+                clear.remove(box)
+                clear.update(filter(self._keeps, sides))
+            clear = set(sorted(clear, key=_largest_first)[:MOST_CLEAR_BOXES])
+        return min(clear, key=_largest_first, default=None)
+
     def offcuts(self, layout: Layout) -> list[Box]:
-        """The leftovers worth keeping: either way round at least `min_offcut`, or by default the smallest part."""
-        return list(filter(self._keeps, (self.without_trim(layout, piece) for piece in self.leftovers(layout))))
+        """The leftovers worth keeping: either way round at least `min_offcut`, or by default the smallest part.
+
+        Margins and defects are left out of them.
+        """
+        return [box for piece in self.leftovers(layout) if (box := self._offcut_in(layout, piece))]
 
     @cached_property
     def stock_cost(self) -> Decimal:

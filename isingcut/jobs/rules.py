@@ -10,6 +10,8 @@ from isingcut.geometry.layout import Box
 from isingcut.jobs.fields import Margin, Price, Record, Size, Text
 
 SIDES = ("left", "right", "bottom", "top")
+# Where each side lies once its rectangle is turned. A turn is a quarter clockwise.
+TURNED_SIDES = {"left": "top", "top": "right", "right": "bottom", "bottom": "left"}
 # The fields that hold rules, by where they stand.
 JOB_RULES = ("bands", "oversize", "matches", "max_cut_length", "max_parts")
 ENTRY_RULES = {"parts": ("edges", "oversize"), "stock": ("margins", "defects")}

@@ -1,20 +1,28 @@
 """A plan for a sheet job."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from isingcut.geometry.layout import Box, Layout
-from isingcut.geometry.lengths import plain
+from isingcut.geometry.lengths import length_to_buy, plain
 from isingcut.geometry.replay import overlap
 from isingcut.geometry.sawing import cuts_for
 from isingcut.jobs.plan import total_cost
 from isingcut.jobs.rectangle_plan import RectanglePlan, outline
+from isingcut.jobs.rules import Band
 from isingcut.jobs.wording import counted
 from isingcut.runtime.errors import PlanError
 from isingcut.sheets.instance import SheetInstance
 from isingcut.sheets.sets import MatchedSet, sets_in
+
+
+class BandUse(NamedTuple):
+    band: Band
+    length: Decimal
+    cost: Decimal | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,6 +73,24 @@ class SheetPlan(RectanglePlan):
         return total_cost(self, self.stock_cost, self.instance.cut_cost, self.instance.setup_cost)
 
     @property
+    def banding(self) -> list[BandUse]:
+        """Of each band that is used: the finished edges and an overhang for each. `cost` does not include these."""
+        job, lengths = self.instance, defaultdict[str, Decimal](Decimal)
+        for part in job.parts:
+            for side, band in job.bands_of(part).items():
+                edge = part.height if side in ("left", "right") else part.width
+                lengths[band.name] += part.quantity * (edge + band.overhang)
+        used = ((band, lengths[band.name]) for band in job.bands if band.name in lengths)
+        return [BandUse(band, length, None if band.cost is None else length * band.cost) for band, length in used]
+
+    def _band_notes(self) -> list[str]:
+        return [
+            f"edge band {band.name}: {length_to_buy(length, self.instance.units)}"
+            + ("" if cost is None else f", cost {cost:.2f}")
+            for band, length, cost in self.banding
+        ]
+
+    @property
     def _goals(self) -> list[tuple[str, Decimal]]:
         values = {"cuts": Decimal(self.num_cuts), "stock cost": self.stock_cost, "cost": self.cost}
         return [(name, values[name]) for name in self.instance._goal_names]
@@ -101,4 +127,5 @@ class SheetPlan(RectanglePlan):
 
     def _figures(self) -> dict[str, Any]:
         marks = {"guillotine": self.guillotine} | ({"free_form": True} if self.free_form else {})
-        return {"stock_cost": self.stock_cost, "cost": self.cost} | marks
+        bands = [{"name": band.name, "length": length, "cost": cost} for band, length, cost in self.banding]
+        return {"stock_cost": self.stock_cost, "cost": self.cost} | marks | ({"bands": bands} if bands else {})

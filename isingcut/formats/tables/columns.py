@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from isingcut.formats.tables import vocabulary
 from isingcut.formats.tables.doubts import Choice, Doubt
+from isingcut.formats.tables.edge_titles import EDGE_ROLES, bare_edges
 from isingcut.formats.tables.headings import SIDES, Finish, Heading, heading, unit_in
 from isingcut.formats.tables.vocabulary import folded
 from isingcut.runtime.errors import InputError, require_known
@@ -21,7 +22,7 @@ Wanted = str | int
 
 @cache
 def known_roles() -> tuple[str, ...]:
-    return tuple(dict.fromkeys([*(title.role for _, title in vocabulary.every_title()), *MANY]))
+    return tuple(dict.fromkeys([*(title.role for _, title in vocabulary.every_title()), *EDGE_ROLES, *MANY]))
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,10 @@ class Header:
             role = "value" if column.meaning.role == "cost" and "value" in needs.roles else column.meaning.role
             if role in needs.roles:
                 self._add(role, column)
+        if "edge_left" in needs.roles and self.columns.keys().isdisjoint(EDGE_ROLES):
+            for role, place in bare_edges(titles).items():
+                if place not in self.roles_by_place():
+                    self._add(role, Column(place, titles[place], Heading(role, 0)))
         self._read_nombre()
         self.sides = self._sides(needs)
 
@@ -149,7 +154,7 @@ class Header:
     def require_one_of_each(self) -> None:
         for role, column in self.columns.items():
             rivals = [one for one in self.outranked.get(role, ()) if one.meaning.rank == column.meaning.rank]
-            may_repeat = role in ("name", "kind") or (role == "material" and column.meaning.rank > 0)
+            may_repeat = role in ("name", "kind", "edges") or (role == "material" and column.meaning.rank > 0)
             if rivals and not (column.is_chosen or may_repeat):
                 both = (column, rivals[0])
                 named = " and ".join(f"{one.place + 1} ({one.title})" for one in both)

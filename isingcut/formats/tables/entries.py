@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from decimal import Decimal
 from fractions import Fraction
 from typing import TypeVar
 
 from isingcut.drawing.cells import unguarded
 from isingcut.formats.tables import quantities
-from isingcut.formats.tables.columns import Header
+from isingcut.formats.tables.columns import Column, Header
 from isingcut.formats.tables.doubts import Doubt
+from isingcut.formats.tables.measures import Measure
 from isingcut.formats.tables.quantities import Cell, Length
 from isingcut.formats.tables.rows import Row, text_of
 from isingcut.formats.tables.vocabulary import folded, words
@@ -77,6 +79,20 @@ class Entry:
         mark = "." if self.mark is None and unit in ("in", "ft", "m") and "," not in self.text(role) else None
         found = self._read(role, lambda cell, proven: quantities.length(cell, proven or mark))
         return found._replace(unit=found.unit or unit)
+
+    def length_under(self, column: Column) -> Length:
+        """Of a column that another with its role outranks."""
+        other, role = Entry(self.row, self.header, self.units), column.meaning.role
+        other.columns[role], other.cells[role], other.mark = column, self.row.at(column.place), self.mark
+        return other.length(role)
+
+    def size(self, role: str, measure: Measure, zero_allowed: bool = False) -> Decimal:
+        """In the job's units."""
+        length = self.length(role)
+        with self.about(role):
+            if length.value < 0 or (length.value == 0 and not zero_allowed):
+                raise InputError("must be above zero")
+            return measure(length)
 
     def number(self, role: str) -> Fraction:
         return self._read(role, quantities.number)

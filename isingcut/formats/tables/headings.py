@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from isingcut.formats.tables.edge_titles import edge_role
 from isingcut.formats.tables.vocabulary import Title, folded, mentions, titles, words
 from isingcut.geometry.lengths import UNITS
 
@@ -77,7 +78,8 @@ def heading(title: str) -> Heading | None:
     order = _order(text)
     core = (titles()["size"], set(rest)) if order else _core(rest)
     if core is None:
-        return Heading("edge", 0) if mentions(title, "banding") else None
+        role = edge_role(rest) or ("edge" if mentions(title, "banding") else None)
+        return Heading(role, 0) if role else None
     found, said = core[0], {*core[1], *remarks}
     unit = next((UNITS[word] for word in reversed(remarks) if word in UNITS), None)
     is_raw, is_finished, is_total = (bool(said & words(meaning)) for meaning in ("raw", "finished", "total"))

@@ -8,6 +8,7 @@ from itertools import groupby, islice
 from isingcut.formats.tables import boxes, quantities
 from isingcut.formats.tables.columns import Header, Needs, Reading, is_number, place_of
 from isingcut.formats.tables.doubts import Choice, Doubt, on_lines, some
+from isingcut.formats.tables.edge_titles import EDGE_ROLES
 from isingcut.formats.tables.entries import Entry
 from isingcut.formats.tables.finding import NoTitlesError, find_list, likeliest, titles_of
 from isingcut.formats.tables.grids import grids
@@ -22,7 +23,7 @@ from isingcut.runtime.errors import InputError, unknown
 __all__ = ["Entry", "NoTitlesError", "Reading", "Seen", "Table"]
 MOST_ROWS = 100_000
 TOO_LONG = f"the list is over the limit of {MAX_PART_TYPES:,} part types, or of {MOST_ROWS:,} rows"
-TEXT_ROLES = ("name", "material", "kind", "units", "number", "size", "defects")
+TEXT_ROLES = ("name", "material", "kind", "units", "number", "size", "defects", "edges", "match", *EDGE_ROLES)
 NOT_CUT = ("summary", "hardware", "banding")
 
 
