@@ -24,6 +24,5 @@ def edge_texts(edges: Iterable[tuple[str, str | None]] | None, naming: Callable[
     for side, band in edges or ():
         if band:
             sides[band].append(side)
-    return [
-        f"{naming(band)}: {'all round' if len(own) == len(SIDES) else ', '.join(own)}" for band, own in sides.items()
-    ]
+    said = {band: "all round" if len(own) == len(SIDES) else ", ".join(own) for band, own in sides.items()}
+    return [f"{naming(band)}: {where}" for band, where in said.items()]

@@ -154,7 +154,7 @@ def _draw(page: Scene, place: Rect, sticker: Sticker) -> None:
         y = top + band / 2 + (row - (len(names) - 1) / 2) * 1.15 * small
         page.shapes.append(_fitted(left, y, line, name_size if len(names) == 1 else small, room, bold=True))
 
-    y, tightest = top + band + quiet / 2, LEAST_SHRINKING * LINE_SIZE * letter_scale
+    y, tightest = top + band + quiet / 2, LEAST_SHRINKING * LINE_SIZE * letter_scale + 0.01
     lines = _packed(sticker.lines, max(USUAL_LINES, int((top + height - y) / LEAST_LEADING)), beside / tightest)
     sizes = [SIZE_SIZE, *[LINE_SIZE] * (len(lines) - 1)]
     leading = (top + height - y) / sum(sizes)

@@ -110,10 +110,8 @@ def stock_of(table: Table, shape: Shape, measure: Measure, notes: list[str]) -> 
             stock["trim"] = entry.size("trim", measure, zero_allowed=True)
         if "remnant" in entry.columns:
             stock["remnant"] = bool(entry.flag("remnant"))
-        if sides := [role for role in MARGINS if entry.has(role)]:
-            stock["margins"] = {
-                role.removesuffix("_margin"): entry.size(role, measure, zero_allowed=True) for role in sides
-            }
+        if margins := {role: entry.size(role, measure, zero_allowed=True) for role in filter(entry.has, MARGINS)}:
+            stock["margins"] = {role.removesuffix("_margin"): size for role, size in margins.items()}
         if entry.has("defects") and folded(entry.text("defects")) not in words("no"):
             with entry.about("defects"):
                 unit = entry.unit_of("defects")

@@ -241,7 +241,8 @@ def _listed(
     fields: Fields = {"units": measure.units, "parts": list(findings.parts.values())}
     if kind == "sheets" and banding:
         parts, matches = listed_sets(table.entries, findings.parts, option_axis(rules.given), notes)
-        fields |= {"parts": parts, "bands": banding.bands} | ({"matches": matches} if matches else {})
+        fields |= {"parts": parts, "bands": banding.bands}
+        fields |= {"matches": [*matches, *rules.given.get("matches", ())]} if matches else {}
     return fields
 
 
