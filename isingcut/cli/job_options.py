@@ -61,8 +61,8 @@ class JobOptions:
     oversize: Annotated[str | None, _rule("Added once to each size of every part.", "L")] = None
     match: Annotated[list[str] | None, _rule("Parts whose grain runs on. May be repeated.", "SET=PART,PART")] = None
     match_along: Annotated[str | None, _rule("Sets lie end to end (x) or side by side (y).", "AXIS")] = None
-    margin: Annotated[list[str] | None, _rule("Such as left=15, on all but offcuts. May be repeated.", "SIDE=L")] = None
-    defect: Annotated[list[str] | None, _rule("On all but offcuts. May be repeated.", "'WxH at XxY'")] = None
+    margins: Annotated[list[str] | None, _rule("Such as left=15,top=5, on all stock but offcuts.", "SIDE=L,...")] = None
+    defect: Annotated[list[str] | None, _rule("On all stock but offcuts. May be repeated.", "'WxH at XxY'")] = None
     max_cut_length: Annotated[str | None, _rule("The saw's longest cut.", "L")] = None
     max_parts: Annotated[int | None, _rule("The most parts in one layout.", "N")] = None
     index: Annotated[int | None, _file("Which of the file's instances, from 1.", "N")] = None

@@ -1,6 +1,6 @@
 """What shop rules add to a drawing: banded edges, matched sets, margins and defects, and the key to them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -41,9 +41,20 @@ def _band_line(ends: tuple[float, float, float, float], number: int, weight: flo
     return Line(*ends, BAND_COLOURS[number % len(BAND_COLOURS)], weight, dash=BAND_DASHES[number % len(BAND_DASHES)])
 
 
+def _band_inset(part: Rect) -> float:
+    return min(BAND_INSET, min(part.width, part.height) / 8)
+
+
+def clear_of_bands(part: Rect, sides: Collection[str]) -> Rect:
+    """What the bands at those sides leave for the part's name."""
+    depth = _band_inset(part) * (1 + BAND_WEIGHT / BAND_INSET / 2)
+    left, right, bottom, top = (depth * (side in sides) for side in SIDES)
+    return Rect(part.x + left, part.y + top, part.width - left - right, part.height - top - bottom)
+
+
 def band_line(part: Rect, side: str, number: int) -> Line:
     """Just inside the part, so that it is plain whose edge it is. `number` is the band's, from 0."""
-    inset = min(BAND_INSET, min(part.width, part.height) / 5)
+    inset = _band_inset(part)
     return _band_line(_along(_grown(part, -inset, -inset), side), number, BAND_WEIGHT * inset / BAND_INSET)
 
 

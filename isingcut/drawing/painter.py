@@ -14,7 +14,7 @@ from isingcut.drawing.bands import edge_texts
 from isingcut.drawing.direction import in_order
 from isingcut.drawing.instructions import Instruction, Offcut, instructions_for, piece_title
 from isingcut.drawing.labels import Badges, label
-from isingcut.drawing.marks import Mark, key, mark_shapes
+from isingcut.drawing.marks import Mark, clear_of_bands, key, mark_shapes
 from isingcut.drawing.scene import INK, MUTED, WASTE, Line, Listing, Patch, Rect, Shape, printable, shown
 from isingcut.drawing.shopping import Purchase, shopping_lists
 from isingcut.geometry.layout import Box, Cut, Layout, Placement
@@ -249,9 +249,10 @@ class Painter(ABC, Generic[P]):
         for placed in panel.parts:
             (number, part), size = self.parts[placed.name], self.size_text(placed.width, placed.height)
             place, details = rect(self.box_of(placed)), self.details(part, placed)
-            edges = edge_texts(self.edges_of(placed).items(), shown)
-            tooltip = "; ".join([f"#{number} {shown(placed.name)}, {size}", *details, *edges])
+            edges = self.edges_of(placed)
+            tooltip = "; ".join([f"#{number} {shown(placed.name)}, {size}", *details, *edge_texts(edges.items(), shown)])
             patches.append(Patch(place, _colour(number), tooltip=tooltip))
+            place = clear_of_bands(place, edges)
             written = write(place, placed.name, f"{size} {self.mark(placed)}".strip(), f"#{number}", INK, details)
             if f"#{number}" in written or not all(detail in written for detail in details):
                 self.abbreviated.add(placed.name)

@@ -31,7 +31,7 @@ class SheetPainter(RectanglePainter[SheetPlan]):
 
     def users_texts(self) -> list[str]:
         job = self.plan.instance
-        return [*super().users_texts(), *(printable(one.name) for one in (*job.bands, *job.matches))]
+        return [*super().users_texts(), *map(printable, [*self.band_numbers, *(match.name for match in job.matches)])]
 
     def edges_of(self, placed: Placement) -> dict[str, str]:
         edges = {side: band for side, band in self.parts[placed.name][1].edges or () if band}

@@ -34,7 +34,7 @@ MOST_BYTES = {"job": 40, "name": 64, "material": 32}  # in a code, whose dots wo
 # In points, on a label of the usual size. On another, everything is scaled.
 USUAL_SIZE, LARGEST_SCALE, PADDING, CODE_SIDE, QUIET_ZONE = (176.0, 105.0), 1.6, 11.0, 58.0, 7.0
 LONG_LABEL = 2.4  # in heights
-EDGES_WIDTH, LEAST_LEADING, USUAL_LINES = 30.0, 8.0, 5
+EDGES_WIDTH, NARROWEST_PICTURE, LEAST_LEADING, USUAL_LINES = 30.0, 0.6, 8.0, 5
 NAME_SIZE, SIZE_SIZE, LINE_SIZE, LEAST_SHRINKING, BOLD_WIDTH = 12.0, 11.0, 8.0, 0.65, 1.12
 
 
@@ -43,6 +43,7 @@ class Sticker(NamedTuple):
     lines: list[str]  # the first is the size
     code: str
     edges: Mapping[str, int]  # the number of the band at each side of the unturned part
+    proportion: float  # its width over its height
 
 
 def note_titles(job: Instance, wanted: str | Sequence[str] | None) -> list[str]:
@@ -69,9 +70,10 @@ def _sticker(painter: Painter[Any], layout_number: int, off: Outcome, cut: int |
         number, part = painter.parts[off.name]
         name, size, lines = f"#{number} {shown(off.name)}", painter.part_size(part), painter.sticker(part)
         lines += map(shown, painter.notes_of(part))
+        proportion = float(part.width / part.height) if getattr(part, "edges", None) else 1.0
         edges = {side: painter.band_numbers[band] for side, band in getattr(part, "edges", None) or () if band}
     else:
-        name, size, number, edges = off.name, painter.box_size(off.box), None, {}
+        name, size, number, edges, proportion = off.name, painter.box_size(off.box), None, {}, 1.0
         lines = [f"{size} {painter.units}".strip(), shown(material)]
         if any(one.avoids_defect and one.box == off.box for one in painter.offcuts[layout_number - 1].values()):
             lines.append("cut it clear of the defect")
@@ -83,7 +85,7 @@ def _sticker(painter: Painter[Any], layout_number: int, off: Outcome, cut: int |
     )  # fmt: skip
     row = io.StringIO()
     csv.writer(row, lineterminator="").writerow(guarded(str(field)) for field in fields)
-    return Sticker(name, [line for line in lines if line], row.getvalue(), edges)
+    return Sticker(name, [line for line in lines if line], row.getvalue(), edges, proportion)
 
 
 def _freed(painter: Painter[Any], layout_number: int) -> list[tuple[Outcome, int | None]]:
@@ -143,7 +145,8 @@ def _draw(page: Scene, place: Rect, sticker: Sticker) -> None:
 
     room, name_size = beside if is_long else width, min(NAME_SIZE * letter_scale, band / 1.1)
     if sticker.edges:  # a small picture of the part, beside its name
-        picture = Rect(left + room - scale * EDGES_WIDTH, top, scale * EDGES_WIDTH, band)
+        across = min(scale * EDGES_WIDTH, band * max(NARROWEST_PICTURE, sticker.proportion))
+        picture = Rect(left + room - across, top, across, band)
         page.shapes.append(Patch(picture, PAPER, MUTED))
         page.shapes += [band_line(picture, side, number) for side, number in sticker.edges.items()]
         room -= picture.width + quiet / 2

@@ -67,7 +67,7 @@ def load(path: str | Path, **options: Any) -> Instance:
 
     Shop rules: `band_thickness`, `band_deduct`, `band_overhang` and `band_cost` (of a metre, or a foot in a job in
     inches) take one value for all bands, or {name: value}. `sizes` is "raw" or "finished". `match` is {name: parts},
-    and `match_along` "x" or "y". `margin`, such as {"left": 15}, and `defect`, such as "60x40 at 900x400", are set on
+    and `match_along` "x" or "y". `margins`, such as {"left": 15}, and `defect`, such as "60x40 at 900x400", are set on
     every stock but offcuts.
 
     Routine notes on what was skipped or assumed come in one UserWarning. Whatever can change what is cut is a
@@ -250,7 +250,7 @@ def _apply_rules(fields: Fields, rules: RuleOptions, is_list: bool, notes: list[
     """A list's bands have had their options already."""
     given = rules.given
     try:
-        if given.keys() & {"margin", "defect"}:
+        if given.keys() & {"margins", "defect"}:
             fields["stock"] = [rules.stock(dict(stock)) for stock in fields["stock"]]
         if not is_list and given.keys() & BAND_OPTIONS:
             fields["bands"] = rules.bands(fields.get("bands") or [])

@@ -18,7 +18,7 @@ from isingcut.runtime.errors import InputError, require_known, unknown
 
 BAND_OPTIONS = ("band_thickness", "band_deduct", "band_overhang", "band_cost")
 RULE_OPTIONS = {
-    "sheets": (*BAND_OPTIONS, "sizes", "match", "match_along", "margin", "defect"),
+    "sheets": (*BAND_OPTIONS, "sizes", "match", "match_along", "margins", "defect"),
     "bars": ("sizes", "defect"),
 }
 Fields = dict[str, Any]
@@ -28,11 +28,13 @@ def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def named_values(given: Any) -> list[tuple[str, Any]]:
+def named_values(given: Any, separator: str | None = None) -> list[tuple[str, Any]]:
     """Of a value, a `NAME=VALUE`, a list of those, or a mapping. A value alone has the empty name."""
     if isinstance(given, Mapping):
         return [(str(name), value) for name, value in given.items()]
     listed = given if isinstance(given, list | tuple) else [] if given is None else [given]
+    if separator:
+        listed = [piece for one in listed for piece in re.split(separator, str(one))]
     parted = (one.rpartition("=") if isinstance(one, str) else ("", "", one) for one in listed)
     return [(name.strip(), value) for name, _, value in parted]
 
@@ -98,11 +100,11 @@ class RuleOptions:
         """With the options' margins and defects. An offcut in store keeps its own."""
         if stock.get("remnant"):
             return stock
-        if margins := named_values(self.given.get("margin")):
+        if margins := named_values(self.given.get("margins"), r",(?=[^,]*=)"):
             if not all(side for side, _ in margins):
-                raise InputError("--margin needs a side and a size, such as left=15: --trim gives one all round")
+                raise InputError("--margins needs a side and a size, such as left=15: --trim gives one all round")
             require_known("side", (side.lower() for side, _ in margins), SIDES)
-            sizes = {side.lower(): self.length("margin", size) for side, size in margins}
+            sizes = {side.lower(): self.length("margins", size) for side, size in margins}
             stock = stock | {"margins": dict(stock.get("margins") or {}) | sizes}
         for _, text in named_values(self.given.get("defect")):
             try:

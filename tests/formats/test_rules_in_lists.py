@@ -134,9 +134,9 @@ def test_matched_sets():
 
 
 def test_options_place_margins_and_defects_on_the_sheet_as_it_is_drawn():
-    job = job_of(f"{HEAD}\na,2000,500,1", stock="1220x2440mm", margin=["left=15"], defect="60x40 at 100x200")
+    job = job_of(f"{HEAD}\na,2000,500,1", stock="1220x2440mm", margins="left=15,top=2,5", defect="60x40 at 100x200")
     (stock,) = job.stock
-    assert (stock.width, stock.side_margins) == (2440, (15, 0, 0, 0))
+    assert (stock.width, stock.side_margins) == (2440, (15, 0, 0, 2.5))
     assert stock.defects[0].box == ((100, 160), (200, 240))
 
 
@@ -176,8 +176,8 @@ def test_a_stock_lists_sheet_turns_with_its_margins_and_defects(tmp_path):
         ("--band-cost 2/yard", "unknown unit"),
         ("--band-deduct -1", "zero or more"),
         ("--band-deduct 400", "nothing left to cut"),
-        ("--margin 15", "left=15"),
-        ("--margin north=15", "unknown side"),
+        ("--margins 15", "left=15"),
+        ("--margins north=15", "unknown side"),
         ("--defect 60x40", "60x40 at 900x400"),
         ("--match a,z", "unknown part 'z'"),
         ("--match-along z", "x or along"),

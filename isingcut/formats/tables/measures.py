@@ -13,7 +13,7 @@ from isingcut.geometry.lengths import MILLIMETRES, UNITS, exact
 from isingcut.runtime.errors import InputError
 
 # A bare number beyond this, in a job whose units are not millimetres, was most likely meant in millimetres.
-LARGEST_PLAUSIBLE_MM = {"--kerf": 15, "--trim": 100, "--margin": 100, "--oversize": 100, "--band-overhang": 300}
+LARGEST_PLAUSIBLE_MM = {"--kerf": 15, "--trim": 100, "--margins": 100, "--oversize": 100, "--band-overhang": 300}
 LARGEST_PLAUSIBLE_MM |= {"--band-thickness": 9, "--band-deduct": 9}
 LARGEST_PLAUSIBLE_SIZE_MM = 15_000
 # A bare kerf or trim below this, in a job that mixes systems, was most likely meant in inches.
