@@ -30,9 +30,21 @@ def _least_shares(job: ScaledInstance, prices: list[float]) -> Floats:
     return least
 
 
+def _beyond_free_stock(job: ScaledInstance) -> float:
+    """A Lagrangian bound: each free sheet is priced like the cheapest others, and all those in store are refunded."""
+    limits, sheets = job.program.limits, [frame for frame in job.frames if not frame.is_roll]
+    free = {one.stock: one.length * one.breadth for one in sheets if not one.price and one.stock in limits}
+    if not free:
+        return 0.0
+    rate = min((one.price / (one.length * one.breadth) for one in sheets if one.price), default=0.0)
+    least = _least_shares(job, [float(one.price or rate * free.get(one.stock, 0)) for one in job.frames])
+    refund = rate * sum(area * limits[stock] for stock, area in free.items())
+    return float((least @ job.demand).max()) - refund * (1 + 1e-9)
+
+
 def least_stock_cost(job: ScaledInstance) -> int:
     least = _least_shares(job, [float(frame.price) for frame in job.frames])
-    return attainable_stock_cost(job, rounded_up(float((least @ job.demand).max())))
+    return attainable_stock_cost(job, rounded_up(max(float((least @ job.demand).max()), _beyond_free_stock(job))))
 
 
 def attainable_stock_cost(job: ScaledInstance, bound: int) -> int:

@@ -13,6 +13,8 @@ from isingcut import InputError, Instance, Plan
 from isingcut.cli import commands  # noqa: F401 (it registers its commands)
 from isingcut.cli.shared import app
 from isingcut.formats.inputs import read_job
+from isingcut.sheets.bounds import least_stock_cost
+from isingcut.sheets.scaled import ScaledInstance
 from tests.support import bar_job, fixed
 
 STORE = """Name,Length (mm),Width (mm),Quantity,Material,Cost,Offcut
@@ -45,6 +47,13 @@ def test_offcuts_first_saves_the_new_sheet(tmp_path, method, recount):
     first.save(tmp_path / "plan.json")
     assert Plan.load(tmp_path / "plan.json").value == 0
     assert json.loads((tmp_path / "plan.json").read_text())["version"] == 2
+
+
+def test_free_offcuts_leave_a_bound_on_the_new_sheets():
+    stock = [{"width": 10, "height": 10, "cost": 7}, {"width": 10, "height": 5, "count": 3, "remnant": True}]
+    parts = [{"width": 5, "height": 5, "quantity": 14}]
+    job = Instance(stock=stock, parts=parts, objective="material", offcuts="first")
+    assert least_stock_cost(ScaledInstance(job)) * ScaledInstance(job).money.unit == fixed(job).value == 14
 
 
 @pytest.mark.parametrize(
