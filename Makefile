@@ -23,8 +23,8 @@ demo: .venv/core
 	mkdir -p out
 	$(BIN)/isingcut sample examples/kitchen.csv --stock 2440x1220 --kerf 3 --backend neal --reads 100 --seed 0 \
 		--out out/annealed.svg --out out/annealed.json
-	$(BIN)/isingcut solve examples/kitchen.csv --stock 2440x1220 --kerf 3 --time-limit 5 --seed 0 \
-		--out out/kitchen.pdf --out out/kitchen.html --out out/kitchen.json
+	$(BIN)/isingcut solve examples/kitchen-banded.csv --stock examples/kitchen-stock.csv --kerf 3 --offcuts first \
+		--time-limit 5 --seed 0 --out out/kitchen.pdf --out out/kitchen.html --out out/kitchen.json
 
 lint: .venv/dev
 	$(BIN)/ruff check .
