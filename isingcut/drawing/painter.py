@@ -250,8 +250,8 @@ class Painter(ABC, Generic[P]):
             (number, part), size = self.parts[placed.name], self.size_text(placed.width, placed.height)
             place, details = rect(self.box_of(placed)), self.details(part, placed)
             edges = self.edges_of(placed)
-            tooltip = "; ".join([f"#{number} {shown(placed.name)}, {size}", *details, *edge_texts(edges.items(), shown)])
-            patches.append(Patch(place, _colour(number), tooltip=tooltip))
+            told = [f"#{number} {shown(placed.name)}, {size}", *details, *edge_texts(edges.items(), shown)]
+            patches.append(Patch(place, _colour(number), tooltip="; ".join(told)))
             place = clear_of_bands(place, edges)
             written = write(place, placed.name, f"{size} {self.mark(placed)}".strip(), f"#{number}", INK, details)
             if f"#{number}" in written or not all(detail in written for detail in details):

@@ -4,6 +4,7 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from isingcut.drawing.cells import guarded
@@ -112,10 +113,12 @@ def stickers(painter: Painter[Any]) -> Iterator[Sticker]:
                     yield _sticker(painter, number, off, cut, count * layout.count)
 
 
-def _fitted(x: float, y: float, text: str, size: float, room: float, bold: bool) -> Text:
-    """Smaller letters come before leaving any out."""
+def _fitted(
+    x: float, y: float, text: str, size: float, room: float, bold: bool, least: float = LEAST_SHRINKING
+) -> Text:
+    """Smaller letters, down to the `least` share of their size, come before leaving any out."""
     room /= BOLD_WIDTH if bold else 1
-    size = round(max(LEAST_SHRINKING * size, min(size, room / (text_width(text, 1) or 1))) - 0.01, 2)
+    size = round(max(least * size, min(size, room / (text_width(text, 1) or 1))) - 0.01, 2)
     return Text(x, y, shortened(text, size, room), size, bold=bold)
 
 
@@ -147,8 +150,9 @@ def _draw(page: Scene, place: Rect, sticker: Sticker) -> None:
     if sticker.edges:  # a small picture of the part, beside its name
         across = min(scale * EDGES_WIDTH, band * max(NARROWEST_PICTURE, sticker.proportion))
         picture = Rect(left + room - across, top, across, band)
+        bands = (band_line(picture, side, number) for side, number in sticker.edges.items())
         page.shapes.append(Patch(picture, PAPER, MUTED))
-        page.shapes += [band_line(picture, side, number) for side, number in sticker.edges.items()]
+        page.shapes += [replace(line, weight=2 * scale, dash=0) for line in bands]
         room -= picture.width + quiet / 2
     small = LEAST_SHRINKING * name_size
     names = wrapped(shortened(sticker.name, small * BOLD_WIDTH, 1.7 * room), small * BOLD_WIDTH, room)
@@ -163,7 +167,8 @@ def _draw(page: Scene, place: Rect, sticker: Sticker) -> None:
     leading = (top + height - y) / sum(sizes)
     for row, (line, size) in enumerate(zip(lines, sizes, strict=True)):
         points = size * min(letter_scale, leading / 1.15)
-        page.shapes.append(_fitted(left, y + leading * size / 2, line, points, beside, bold=not row))
+        least = LEAST_SHRINKING if row else 0.2  # a size with a digit missing would mislead
+        page.shapes.append(_fitted(left, y + leading * size / 2, line, points, beside, not row, least))
         y += leading * size
 
 

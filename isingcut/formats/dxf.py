@@ -16,7 +16,7 @@ from isingcut.geometry.lengths import UNITS
 from isingcut.jobs.plan import Plan
 
 LAYERS = {"STOCK": 7, "PARTS": 5, "CUTS": 1, "OFFCUTS": 3, "LABELS": 8}  # with AutoCAD's colour numbers
-MARK_LAYERS = {"band": ("BANDS", 30), "set": ("SETS", 6), "margin": ("MARGINS", 9), "defect": ("DEFECTS", 14)}
+MARK_LAYERS = {"band": ("BANDS", 30), "set": ("SETS", 6), "margin": ("MARGINS", 9), "defect": ("DEFECTS", 4)}
 DRAWING_UNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}
 
 

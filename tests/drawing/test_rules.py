@@ -18,8 +18,12 @@ from isingcut.drawing.paper import LABEL_SHEETS, stationery_for
 from isingcut.drawing.scene import Line, Patch, Rect, Text, text_width
 from isingcut.drawing.stickers import sticker_pages, stickers
 from isingcut.formats.inputs import read_job
-from isingcut.geometry.layout import Layout, Placement
+from isingcut.formats.understanding import understand
+from isingcut.geometry.layout import Layout, Placement, meet
 from isingcut.geometry.sawing import cuts_for
+from tests.drawing.test_labels import scanned
+from tests.ruled_jobs import ruled_job
+from tests.support import fixed
 
 D = Decimal
 
@@ -103,7 +107,7 @@ def test_a_full_label_stays_in_order(plan, labels):
         boxes = [Rect(t.x, t.y - t.size / 2, text_width(t.text, t.size) * 1.1**t.bold, t.size) for t in texts]
         boxes += [one.rect for one in (*page.codes, *page.shapes) if isinstance(one, Patch) and one.rect.width < 60]
         assert not any(a.overlap(b) for a, b in combinations([*boxes, *(code.rect for code in page.codes)], 2))
-        assert not any("…" in text.text for text in texts)
+        assert not [text.text for text in texts if "…" in text.text]
     assert sum(isinstance(shape, Line) for page in pages for shape in page.shapes) == 3
 
 
@@ -116,3 +120,31 @@ def test_the_list_of_parts_gains_columns_and_reads_back_at_the_same_cut_sizes(pl
     assert (upper["Turned"], upper["Set"], upper["Place in set"]) == ("no", "chest", "1")
     again, _ = read_job(path, {"stock": "1500x1200"})
     assert list(map(again.cut_size, again.parts)) == list(map(plan.instance.cut_size, plan.instance.parts))
+
+
+def test_a_full_labels_code_scans(plan, tmp_path):
+    path = saved(plan, tmp_path, "labels.pdf", labels="5160", label_columns=["Room", "Cabinet"])
+    assert {("side", "600x400 mm"), ("upper", "300x600 mm")} <= {(row[3], row[4]) for row in scanned(path)}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_jobs_that_mix_the_rules_are_drawn_and_stored(seed, tmp_path):
+    job = ruled_job("sheets", seed)
+    stock = [dict(one) | {"count": one.count and 50} for one in job.stock]
+    plan = fixed(job.replace(stock=stock, units="cm", min_offcut=(2, 2)), 0)
+    painter, bands = painter_of(plan), {band.name: band.deduction for band in plan.instance.bands}
+    for layout in plan.layouts:
+        for placed in layout.parts:  # its bands, as they are drawn, make up one of its finished sizes
+            part, edges = painter.parts[placed.name][1], painter.edges_of(placed)
+            more = (plan.instance.oversize if part.oversize is None else part.oversize) or 0
+            left, right, bottom, top = (bands.get(edges.get(side), 0) for side in ("left", "right", "bottom", "top"))
+            size = (placed.width + left + right - more, placed.height + bottom + top - more)
+            assert size in ((part.width, part.height), (part.height, part.width))
+        assert not any(meet(box, one.box) for box in plan.offcuts(layout) for one in plan.stock_of(layout).defects)
+    assert all(saved(plan, tmp_path, name).stat().st_size for name in ("p.html", "p.dxf", "p.csv", "p.svg"))
+    store = saved(plan, tmp_path, "store.csv")
+    if rows := list(csv.DictReader(io.StringIO(store.read_text("utf-8-sig")))):
+        again = understand(b"Length (cm),Width (cm)\n1,1", "next.csv", stock=store).job
+        kept = {one.name: (one.usable, one.defects) for one in again.stock}
+        assert len(kept) == len(rows)
+        assert all(kept[one.name] == (one.usable, one.defects) for one in plan.instance.stock if one.name in kept)
