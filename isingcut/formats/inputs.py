@@ -235,7 +235,8 @@ def _listed(
     """The job's fields that the rows give."""
     shape, remarks = SHAPES[kind].part, list[str]()
     require_known("kind of sizes", [rules.given.get("sizes", "raw")], ("raw", "finished"))
-    banding = Banding(cut_list.counted_entries(table), measure, rules, remarks) if kind in RULE_OPTIONS else None
+    entries = cut_list.counted_entries(table)
+    banding = Banding(entries, measure, rules, remarks) if entries and kind in RULE_OPTIONS else None
     findings.parts = cut_list.parts_of(table, shape, measure, banding, notes)
     notes += remarks
     fields: Fields = {"units": measure.units, "parts": list(findings.parts.values())}
