@@ -17,6 +17,7 @@ from isingcut.runtime.running import Clock, chosen_seed, thread_count
 if TYPE_CHECKING:
     import dimod
 
+    from isingcut.backends import Backend
     from isingcut.qubo.model import Model
     from isingcut.qubo.result import Result
     from isingcut.search.cp_sat import Reference
@@ -71,6 +72,14 @@ def build(
     return Model(source, source.terms).as_vartype(vartype).reweighted(weights)
 
 
+def load_solver(backend: object) -> "Backend":
+    """The backend, with the libraries that every search needs. The first time, that takes longer than a small job."""
+    from isingcut import backends
+    from isingcut.search import driver  # noqa: F401
+
+    return backends.choose("replica" if backend is None else backend)
+
+
 def solve(
     instance: Instance,
     time_limit: float | None = 10,
@@ -97,15 +106,15 @@ def solve(
     >>> plan.stock_used, plan.num_cuts, plan.optimal
     (1, 3, True)
     """
-    clock, kind = Clock(time_limit), _kind_of(instance)
+    clock = Clock(time_limit)
+    with clock.paused():
+        kind, chosen = _kind_of(instance), load_solver(backend)
     if method is None:
         method = kind.METHODS[0] if backend is None else "anneal"
     require_known(f"method for {instance.kind}:", [method], kind.METHODS)
-    from isingcut import backends
     from isingcut.runtime.compiling import compiling_is_free
     from isingcut.search.run import Run
 
-    chosen = backends.choose("replica" if backend is None else backend)
     chosen.check(parameters, also=("method", "backend", "max_rounds", "max_spins", "on_plan"))
     if parameters.get("dry_run"):
         raise InputError("solve has no dry run: use build(job).sample(backend, dry_run=True)")

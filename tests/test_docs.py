@@ -13,7 +13,7 @@ import pytest
 from typer.testing import CliRunner
 
 from isingcut.bench import command as bench
-from isingcut.cli import charts, commands, learning, research  # noqa: F401 (they register their commands)
+from isingcut.cli import charts, commands, learning, research, warming  # noqa: F401 (they register their commands)
 from isingcut.cli.shared import app
 from tests.support import EXAMPLES, ROOT
 
@@ -27,6 +27,7 @@ BRIEFLY = {
     "train": "--episodes 2",
     "evaluate": "--batches 1 --time-limit 0.1",
     "embed": "--max-spins 20",
+    "warm-up": "gym",
     "bench": "--trials 2 --instances 1 --backend replica --formulation paper",
 }
 

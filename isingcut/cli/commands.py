@@ -23,6 +23,7 @@ METHODS = (
     "The first is the default. Sheets: anneal, greedy, cpsat, nfdh, ffdh, bfdh, first-fit, best-fit, combination. "
     "Bars: anneal, greedy, cpsat, genetic, ffd. Prints: gang, anneal, genetic. Logs: dynamic, anneal, swarm."
 )
+LEAST_SECONDS = 0.25  # that the search gets, however long the start took
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's JSON file.")]
 OtherJob = Annotated[Path | None, typer.Option(metavar="FILE", help="Its job, in place of the one that it holds.")]
 LABELS = "A sheet of labels, such as L7160 or 5160; one label's size, such as 62x29 or 4x2in; or none."
@@ -61,6 +62,8 @@ def solve(
     quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
 ) -> None:
     """Find a plan for a job, check it, and write it. Ctrl-C keeps the best plan so far."""
+    from isingcut.api import load_solver
+
     instance = options.load()
     printing = _printing(instance, paper, labels, label_column)
     check_outputs(out or [], options.inputs, instance.kind, **printing)
@@ -68,8 +71,9 @@ def solve(
     if dry_run:
         _rehearse(instance, backend or "replica", max_spins, parameters)
         return
-    if time_limit > 0:  # the user's wait began before the job was read
-        time_limit = max(time_limit / 2, time_limit - (time.perf_counter() - cli.STARTED))
+    if time_limit > 0:  # the user's wait began before the job was read and the libraries were loaded
+        load_solver(backend)
+        time_limit = max(min(time_limit, LEAST_SECONDS), time_limit - (time.perf_counter() - cli.STARTED))
     with interrupts.only_once():
         try:
             plan = isingcut.solve(

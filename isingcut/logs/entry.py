@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from isingcut.jobs.instance import Instance
@@ -40,6 +41,12 @@ def encoding(job: LogInstance, formulation: str, spins: Sequence[Spin], fixed: S
 
 
 def solve(instance: LogInstance, run: Run) -> Plan:
+    from isingcut.logs.stopgap import one_board_each
+
+    return run.backed_by(partial(one_board_each, instance, run), partial(_search, instance, run))
+
+
+def _search(instance: LogInstance, run: Run) -> Plan:
     from isingcut.logs.mill import Mill
     from isingcut.logs.model import AnnealingMill
     from isingcut.logs.refining import Refining

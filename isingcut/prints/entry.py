@@ -40,6 +40,13 @@ def encoding(job: PrintInstance, formulation: str, spins: Sequence[Spin], fixed:
 
 
 def solve(instance: PrintInstance, run: Run) -> Plan:
+    from isingcut.prints.standing import checked_job
+    from isingcut.prints.stopgap import one_image_each
+
+    return run.backed_by(lambda: one_image_each(checked_job(instance), run), partial(_search, instance, run))
+
+
+def _search(instance: PrintInstance, run: Run) -> Plan:
     from isingcut.prints.ganging import Ganging
     from isingcut.prints.genetic import Evolution
     from isingcut.prints.model import recombined

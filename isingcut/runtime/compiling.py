@@ -9,7 +9,7 @@ from numba.core import config, event
 from numba.core.compiler_lock import global_compiler_lock
 
 from isingcut.runtime import interrupts
-from isingcut.runtime.dispatchers import FIRST_USE, Kernel
+from isingcut.runtime.dispatchers import FIRST_USE, WAITING, Kernel
 from isingcut.runtime.running import Clock, is_own_thread
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,15 +34,15 @@ def inlined(function: F) -> F:
     return kernel(function, _nrt=False, error_model="numpy", forceinline=True)
 
 
-class _Pause(event.Listener):
-    def __init__(self, clock: Clock) -> None:
-        self.clock = clock
+class _Calls(event.Listener):
+    def __init__(self, at_start: Callable[[], None], at_end: Callable[[], None] = lambda: None) -> None:
+        self._at_start, self._at_end = at_start, at_end
 
     def on_start(self, _: Any) -> None:
-        self.clock.pause()
+        self._at_start()
 
     def on_end(self, _: Any) -> None:
-        self.clock.resume()
+        self._at_end()
 
 
 @contextmanager
@@ -53,7 +53,11 @@ def compiling_is_free(clock: Clock) -> Iterator[None]:
         return
     clock.is_watched = True
     try:
-        with event.install_listener(FIRST_USE, _Pause(clock)), event.install_listener("numba:compile", _Pause(clock)):
+        with (
+            event.install_listener(FIRST_USE, _Calls(clock.pause, clock.resume)),
+            event.install_listener("numba:compile", _Calls(clock.pause, clock.resume)),
+            event.install_listener(WAITING, _Calls(clock.tick)),
+        ):
             yield
     finally:
         clock.is_watched = False
@@ -61,18 +65,14 @@ def compiling_is_free(clock: Clock) -> Iterator[None]:
             clock.resume()
 
 
-class _Exit(event.Listener):
-    def on_start(self, _: Any) -> None:
-        if is_own_thread():
-            raise SystemExit
-
-    def on_end(self, _: Any) -> None:
-        pass
+def _end_own_thread() -> None:
+    if is_own_thread():
+        raise SystemExit
 
 
 @atexit.register
 def _end_abandoned_compilation() -> None:
     """LLVM crashes if it is at work while the process exits. A thread of ours ends before numba's next pass."""
-    event.register("numba:compiler_lock", _Exit())
+    event.register("numba:compiler_lock", _Calls(_end_own_thread))
     with interrupts.held(), global_compiler_lock:
         pass

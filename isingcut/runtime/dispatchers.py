@@ -17,6 +17,7 @@ from isingcut.runtime.kernel_cache import KernelCache
 from isingcut.runtime.running import off_the_main_thread
 
 FIRST_USE = "isingcut:first_use"  # an event that lasts while a kernel is loaded or compiled
+WAITING = "isingcut:waiting"  # one that recurs while the main thread waits for that
 OBJECTS_BETWEEN_COLLECTIONS = 200_000  # at Python's usual 700, a tenth of a compilation goes on looking for garbage
 
 
@@ -70,7 +71,7 @@ class Kernel(CPUDispatcher):
     def compile(self, sig: Any) -> Any:
         """A KeyboardInterrupt in the middle of LLVM's work can be lost, or crash the process."""
         with event.trigger_event(FIRST_USE):
-            return off_the_main_thread(partial(self._load_or_compile, sig))
+            return off_the_main_thread(partial(self._load_or_compile, sig), partial(event.start_event, WAITING))
 
     def _load_or_compile(self, signature: Any) -> Any:
         with global_compiler_lock:

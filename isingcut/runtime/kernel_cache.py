@@ -20,7 +20,7 @@ from numba.core.serialize import dumps
 from numba.misc.appdirs import user_cache_dir
 
 from isingcut.runtime.errors import InputError
-from isingcut.runtime.files import write_atomically
+from isingcut.runtime.files import require_writable, write_atomically
 from isingcut.runtime.fingerprints import described, fingerprint
 
 PACKAGE_FOLDER = Path(__file__).resolve().parents[1]
@@ -40,6 +40,15 @@ def folders() -> tuple[Path, Path]:
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     first = Path(chosen).absolute() / install if chosen else PACKAGE_FOLDER / "__pycache__" / "kernels"
     return first, Path(user_cache_dir("numba", False)) / install
+
+
+def writable_folder() -> Path:
+    for folder in folders():
+        with suppress(OSError, InputError):
+            folder.mkdir(parents=True, exist_ok=True)
+            require_writable(folder / "any.kernel")
+            return folder
+    raise InputError(f"cannot write to {' or '.join(map(str, folders()))}: name another folder in NUMBA_CACHE_DIR")
 
 
 class KernelCache(NullCache):

@@ -23,7 +23,7 @@ class Progress:
     """Redraws `describe()` in a terminal or notebook. Elsewhere it logs a line now and then, if `show` is True."""
 
     def __init__(self, clock: Clock, describe: Callable[[], str], show: bool | None) -> None:
-        self._clock, self._describe = clock, describe
+        self._clock, self.describe = clock, describe
         self._due = time.perf_counter() + QUIET_SECONDS
         self._show = _is_watched() if show is None else show
         self._live: Live | None = None
@@ -48,7 +48,7 @@ class Progress:
 
     def _line(self) -> str:
         waiting = "; compiling kernels, which only a first run does" if self._clock.is_paused else ""
-        return f"{self._clock.waited:.0f} s: {self._describe()}{waiting}"
+        return f"{self._clock.waited:.0f} s: {self.describe()}{waiting}"
 
     def _redraw(self, line: str) -> None:
         if "ipykernel" in sys.modules:  # rich needs ipywidgets there

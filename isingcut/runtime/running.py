@@ -129,7 +129,7 @@ def _start(work: Callable[[], None]) -> None:
     thread.start()
 
 
-def off_the_main_thread(job: Callable[[], T]) -> T:
+def off_the_main_thread(job: Callable[[], T], on_tick: Callable[[], None]) -> T:
     """For work that must not be broken into. Ctrl-C ends the wait for it, and leaves it running."""
     if threading.current_thread() is not threading.main_thread():
         return job()
@@ -142,8 +142,8 @@ def off_the_main_thread(job: Callable[[], T]) -> T:
             outcome.set_exception(failure)
 
     _start(work)
-    while not wait([outcome], POLL_SECONDS).done:  # on Windows, Ctrl-C does not end a wait
-        pass
+    while not wait([outcome], POLL_SECONDS).done:
+        on_tick()
     return outcome.result()
 
 

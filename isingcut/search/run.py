@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Protocol
 
 from isingcut.backends import Backend, Request, choose, draw
@@ -16,6 +17,7 @@ from isingcut.runtime.progress import Progress
 from isingcut.runtime.running import Clock, derived_seed, run_in_threads, thread_count
 
 SECONDS_TO_CHECK_A_PART = 60e-6
+STOPGAP_AFTER_SECONDS = 1.0  # of compilation. Loading cached kernels takes less.
 
 
 class Anytime(Protocol):
@@ -62,6 +64,33 @@ class Run:
         request.expendable, request.constrained, request.store = source.expendable, lambda: model.cqm, model.save
         return model.decode(draw(self.backend, request))
 
+    @cached_property
+    def _line(self) -> Progress:
+        return Progress(self.clock, lambda: "starting", self.progress)
+
+    def backed_by(self, stopgap: Callable[[], Plan], solve: Callable[[], Plan]) -> Plan:
+        """For a solver whose first plan needs kernels. While a first run compiles them, `stopgap` is the plan."""
+        clock, is_reported, paused = self.clock, False, self.clock.waited - self.clock.elapsed
+
+        def tick() -> None:
+            nonlocal is_reported
+            self._line.tick()
+            if self.on_plan and not is_reported and clock.waited - clock.elapsed > paused + STOPGAP_AFTER_SECONDS:
+                is_reported = True
+                with suppress(NoPlanError):
+                    self.on_plan(stopgap())
+
+        clock.on_tick = tick
+        try:
+            with self._line:
+                return solve()
+        except KeyboardInterrupt:
+            if clock.on_tick is tick:  # the watch has not begun
+                clock.stop("interrupt")
+                with suppress(NoPlanError):
+                    return stopgap()
+            raise
+
     def watch(self, solver: Anytime, parts_placed: int = 0) -> Plan:
         """Let the solver work until it is done, the time is up, or Ctrl-C comes."""
         clock, reported = self.clock, None
@@ -72,7 +101,8 @@ class Run:
                 reported = standing
                 self.on_plan(solver.plan())
 
-        with Progress(clock, solver.describe, self.progress) as line, interrupts.held(lambda: clock.stop("interrupt")):
+        with self._line as line, interrupts.held(lambda: clock.stop("interrupt")):
+            line.describe = solver.describe
 
             def tick() -> None:
                 line.tick()
@@ -91,6 +121,8 @@ class Run:
                     plan = solver.plan()
                     failure.plan = replace(plan, origin=replace(plan.origin, stopped="failure"))
                 raise
+            finally:
+                clock.on_tick = None
         plan = solver.plan()
         report()
         return plan

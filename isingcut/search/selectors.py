@@ -51,7 +51,8 @@ def greedy(task: Task) -> Rows:
 
 
 def cp_sat(clock: Clock) -> Selector:
-    from ortools.sat.python import cp_model
+    with clock.paused():
+        from ortools.sat.python import cp_model
 
     def select(task: Task) -> Rows:
         selection, seed = task.selection, task.seed

@@ -4,7 +4,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from isingcut.cli import charts, commands, learning, research  # noqa: F401 (they register their commands)
+from isingcut.cli import charts, commands, learning, research, warming  # noqa: F401 (they register their commands)
 from isingcut.cli.shared import app
 
 COMMANDS = typer.main.get_command(app).commands
