@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from isingcut.formats.rule_options import named_values
+from isingcut.formats.tables.doubts import Doubt, on_lines
 from isingcut.formats.tables.entries import Entry
 from isingcut.formats.tables.vocabulary import folded, mentions, phrase, words
 from isingcut.jobs.fields import unique_names
@@ -54,6 +55,10 @@ def listed_sets(
     for entry in entries:
         if entry.line in parts and entry.has("match") and phrase(entry.text("match")) not in words("no"):
             groups[" ".join(entry.text("match").casefold().split())].append(entry)
+    for name in [name for name in groups if len(name) > 1 and folded(name) in words("yes")]:
+        lines = [entry.line for entry in groups.pop(name)]
+        cause = f"{name!r} does not say which parts belong together, so none are matched on {on_lines(lines)}"
+        notes.append(Doubt(f"{cause}: give the parts of each set one name", lines))
     for rows in groups.values():
         quantities = [parts[entry.line]["quantity"] for entry in rows]
         sets = math.gcd(*quantities) if len(rows) > 1 else 1

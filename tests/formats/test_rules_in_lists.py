@@ -131,6 +131,8 @@ def test_matched_sets():
         ("D", "x", ("g", "f")),
     ]  # fmt: skip
     assert job.num_parts == 13
+    ticked = job_of(f"{HEAD},Grain match\na,596,140,1,Yes\nb,596,284,1,yes")
+    assert not ticked.matches and "lines 2, 3" in ticked.warnings[0]
 
 
 def test_options_place_margins_and_defects_on_the_sheet_as_it_is_drawn():
