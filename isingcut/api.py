@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 def _kind_of(instance: object) -> Kind:
     if not isinstance(instance, Instance):
         raise InputError(f"an Instance is needed, not {type(instance).__name__}: isingcut.load reads one from a file")
-    if instance.kind == "bars":
-        instance._refuse_rules("this version")
     return kind_named(instance.kind)
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from isingcut.bars.instance import BarInstance
 from isingcut.bars.plan import BarPlan
 from isingcut.jobs.instance import Instance
+from isingcut.jobs.lowering import Lowering
 from isingcut.jobs.plan import Plan
 
 if TYPE_CHECKING:
@@ -26,6 +27,12 @@ FORMULATIONS: Sequence[str] = ("patterns",)
 GENERATING_LP_ROWS = 200  # `build` has no time limit, so only a small LP is solved
 
 
+def _lowered(job: BarInstance) -> Lowering[BarInstance]:
+    if "oversize" not in job.rules:
+        return Lowering(job, job)
+    return Lowering(job, job.model_copy(update={"parts": tuple(map(job.as_cut, job.parts)), "oversize": None}))
+
+
 def formulate(instance: BarInstance, formulation: str, options: Options) -> Formulated[Plan]:
     from isingcut.bars.enumeration import every_pattern
     from isingcut.bars.problem import MOST_LISTED, BarProblem
@@ -33,17 +40,27 @@ def formulate(instance: BarInstance, formulation: str, options: Options) -> Form
     from isingcut.search.pools import ShortSearch
 
     search = ShortSearch(partial(BarProblem, most_lp_rows=GENERATING_LP_ROWS))
-    return patterns_model(instance, search, lambda one: every_pattern(one.job, MOST_LISTED), True, options)
+    lists_all = "defects" not in instance.rules
+    return _lowered(instance).formulated(
+        lambda plain: patterns_model(plain, search, lambda one: every_pattern(one.job, MOST_LISTED), lists_all, options)
+    )
 
 
 def encoding(job: BarInstance, formulation: str, spins: Sequence[Spin], fixed: Sequence[About]) -> Encoding[Plan]:
     from isingcut.bars.problem import BarProblem
     from isingcut.patterns.formulation import stored_encoding
 
-    return stored_encoding(job, BarProblem, spins, fixed)
+    lowering = _lowered(job)
+    return lowering.encoding(stored_encoding(lowering.plain, BarProblem, spins, fixed))
 
 
 def solve(instance: BarInstance, run: Run) -> Plan:
+    if run.method == "genetic":
+        instance._refuse_rules("method genetic", ["oversize"], "use anneal or ffd")
+    return _lowered(instance).solved(_solve, run)
+
+
+def _solve(instance: BarInstance, run: Run) -> Plan:
     from isingcut.bars.first_fit import first_fit_decreasing as first_fit
     from isingcut.bars.genetic import evolve
     from isingcut.bars.problem import BarProblem
@@ -59,4 +76,5 @@ def solve(instance: BarInstance, run: Run) -> Plan:
 def reference(instance: BarInstance, limits: Limits) -> Reference:
     from isingcut.bars.reference import bar_reference
 
-    return bar_reference(instance, limits)
+    instance._refuse_rules("the reference", ["oversize"], "use solve")
+    return _lowered(instance).referred(lambda plain: bar_reference(plain, limits))

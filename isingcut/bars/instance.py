@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import StrictBool
 
+from isingcut.geometry.layout import Span
 from isingcut.jobs.fields import Count, Margin, Notes, Price, Quantity, Record, Size, Text
 from isingcut.jobs.instance import Instance
 from isingcut.jobs.rules import OR_NULL
@@ -53,8 +54,17 @@ class Stock(Record):
         """The cost, or by default the length."""
         return Fraction(self.length if self.cost is None else self.cost)
 
+    @property
+    def sound_stretches(self) -> list[Span]:
+        """What lies past the trim and between the defects."""
+        stretches, start = [], self.trim
+        for low, high in [*sorted((one.x, one.x + one.length) for one in self.defects), (self.length, self.length)]:
+            stretches += [(start, low)] * (start < low)
+            start = max(start, high)
+        return stretches
+
     def takes(self, part: Part) -> bool:
-        return self.material == part.material and part.length + self.trim <= self.length
+        return self.material == part.material and any(start + part.length <= end for start, end in self.sound_stretches)
 
 
 class BarInstance(Instance):
@@ -76,6 +86,12 @@ class BarInstance(Instance):
         """The length that a plan places: the finished length, plus the oversize."""
         return part.length + ((self.oversize if part.oversize is None else part.oversize) or 0)
 
+    def as_cut(self, part: Part) -> Part:
+        """The part at its cut length, with no rule left to apply."""
+        if not self.oversize and part.oversize is None:
+            return part
+        return part.model_copy(update={"length": self.cut_length(part), "oversize": None})
+
     def _check_rules(self) -> None:
         for stock in self.stock:
             if outside := [defect for defect in stock.defects if defect.x >= stock.length]:
@@ -84,12 +100,17 @@ class BarInstance(Instance):
                 )
 
     def _misfit(self, part: Part, stocks: list[Stock]) -> str:
-        if any(stock.takes(part) for stock in stocks):
+        cut = self.as_cut(part)
+        if any(stock.takes(cut) for stock in stocks):
             return ""
         longest = max(stocks, key=lambda stock: stock.length)
-        if part.length <= longest.length:
-            return f"fits {longest.name!r} ({longest.length}) only without its trim of {longest.trim}: lower the trim"
-        return f"is longer than the stock: the longest is {longest.name!r} ({longest.length})"
+        if flawed := next((stock for stock in stocks if cut.length + stock.trim <= stock.length), None):
+            why = f"has no place on {flawed.name!r} ({flawed.length}) that is clear of its defects"
+        elif cut.length <= longest.length:
+            why = f"fits {longest.name!r} ({longest.length}) only without its trim of {longest.trim}: lower the trim"
+        else:
+            why = f"is longer than the stock: the longest is {longest.name!r} ({longest.length})"
+        return why if cut.length == part.length else f"is cut {cut} for its oversize, and then {why}"
 
     @property
     def has_ties(self) -> bool:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from itertools import count
+from itertools import count, repeat
 from typing import Any
 
-from isingcut.bars.instance import BarInstance, Part, Stock
+from isingcut.bars.instance import BarInstance, Defect, Part, Stock
 from isingcut.geometry.layout import Cut, Layout, Piece, Placement
 from isingcut.geometry.lengths import plain, spoken, to_decimal
 from isingcut.jobs.fields import unique_names
@@ -18,6 +18,8 @@ from isingcut.jobs.wording import counted
 from isingcut.runtime.errors import PlanError
 
 ZERO = Decimal(0)
+# Length, material, cost and defects, by which equal leftovers share a number in the store.
+Leftover = tuple[Decimal, str | None, Decimal | None, tuple[Defect, ...]]
 
 
 def bar_cuts(pieces: Sequence[Placement], length: Decimal, kerf: Decimal) -> tuple[Cut, ...]:
@@ -30,10 +32,12 @@ def bar_cuts(pieces: Sequence[Placement], length: Decimal, kerf: Decimal) -> tup
     return tuple(Cut("x", at, ZERO, ZERO) for at in places)
 
 
-def bar_layout(stock: Stock, copies: int, parts: Iterable[Part], kerf: Decimal) -> Layout:
-    """The longest first, so that the leftover is one piece at the end."""
-    pieces, x = [], stock.trim
-    for part in sorted(parts, key=lambda part: (-part.length, part.name)):
+def bar_layout(stock: Stock, copies: int, parts: Iterable[Part], kerf: Decimal, homes: Sequence[int] = ()) -> Layout:
+    """The longest first, so that the leftover is one piece at the end. `homes` are the parts' sound stretches."""
+    pieces, x, stretches = [], ZERO, stock.sound_stretches
+    housed = zip(homes or repeat(0), parts, strict=False)
+    for home, part in sorted(housed, key=lambda pair: (pair[0], -pair[1].length, pair[1].name)):
+        x = max(x, stretches[home][0])
         pieces.append(Piece.at(part.name, x, part.length))
         x += part.length + kerf
     return Layout(stock.name, copies, tuple(pieces), bar_cuts(pieces, stock.length, kerf))
@@ -47,12 +51,14 @@ class BarPlan(Plan):
         stock, kerf = self.stock_of(layout), self.instance.kerf
         start = stock.trim
         for piece in sorted(layout.parts, key=lambda piece: piece.x):
-            if piece.width != self._parts[piece.name].length:
+            if piece.width != self.instance.cut_length(self._parts[piece.name]):
                 raise PlanError(f"part {piece.name!r} has the wrong length")
             if piece.x < start:
                 raise PlanError(f"part {piece.name!r} at {piece.x} overlaps another, a kerf or the trim")
             if piece.x + piece.width > stock.length:
                 raise PlanError(f"part {piece.name!r} sticks out of the bar")
+            if any(one.x < piece.x + piece.width and piece.x < one.x + one.length for one in stock.defects):
+                raise PlanError(f"part {piece.name!r} at {piece.x} lies on a defect")
             start = piece.x + piece.width + kerf
         if layout.cuts != bar_cuts(layout.parts, stock.length, kerf):
             raise PlanError("the cuts are not those that free the parts")
@@ -73,22 +79,30 @@ class BarPlan(Plan):
 
     @cached_property
     def scrap(self) -> Decimal:
-        """The total length of the leftovers that are too short to keep."""
-        return sum((one.count * self.rest(one) for one in self.layouts if not self.keeps_rest(one)), ZERO)
+        """The total length of the leftovers that are too short to keep, and of what is cut out round defects."""
+        rests = (one.count * self.rest(one) for one in self.layouts if not self.keeps_rest(one))
+        return sum(rests, ZERO) + sum(one.count * self._skipped(one) for one in self.layouts)
+
+    def _skipped(self, layout: Layout) -> Decimal:
+        stock, end = self.stock_of(layout), max(piece.x + piece.width for piece in layout.parts)
+        taken = sum(piece.width for piece in layout.parts) + self.instance.kerf * (len(layout.parts) - 1)
+        return Decimal(end - stock.trim - taken) if stock.defects else ZERO
 
     @property
     def whole_bars(self) -> int:
         return sum(number for name, number in self.used.items() if not self._stocks[name].remnant)
 
-    def _leftover(self, layout: Layout) -> tuple[Decimal, str | None, Decimal | None]:
-        """Its length, material and cost, by which equal ones share a number in the store."""
+    def _leftover(self, layout: Layout) -> Leftover:
         stock, rest = self.stock_of(layout), self.rest(layout)
-        return rest, stock.material, None if stock.cost is None else round(stock.cost * rest / stock.length, 2)
+        spans = [(one.x + rest - stock.length, one.x + one.length + rest - stock.length) for one in stock.defects]
+        defects = tuple(Defect(x=max(low, ZERO), length=high - max(low, ZERO)) for low, high in spans if high > 0)
+        cost = None if stock.cost is None else round(stock.cost * rest / stock.length, 2)
+        return rest, stock.material, cost, defects
 
     @cached_property
     def remnants(self) -> tuple[Stock, ...]:
         """The store after the job: the remnants that it left alone, and its leftovers, numbered on from those."""
-        stocks, made = self.instance.stock, Counter[tuple[Decimal, str | None, Decimal | None]]()
+        stocks, made = self.instance.stock, Counter[Leftover]()
         left = [(stock, stock.count and stock.count - self.used[stock.name]) for stock in stocks if stock.remnant]
         store = [stock.model_copy(update={"count": number}) for stock, number in left if number != 0]
         for layout in filter(self.keeps_rest, self.layouts):
@@ -99,8 +113,8 @@ class BarPlan(Plan):
         trim = max((stock.trim for stock in stocks if stock.remnant), default=ZERO)
         store += [
             Stock(name=f"remnant {number}", length=length, count=copies, cost=cost, trim=trim, material=material,
-                  remnant=True, number=number)
-            for ((length, material, cost), copies), number in zip(made.items(), numbers, strict=False)
+                  remnant=True, number=number, defects=defects)
+            for ((length, material, cost, defects), copies), number in zip(made.items(), numbers, strict=False)
         ]  # fmt: skip
         names = unique_names((stock.name for stock in store), "remnant")
         return tuple(stock.model_copy(update={"name": name}) for stock, name in zip(store, names, strict=True))
@@ -117,7 +131,7 @@ class BarPlan(Plan):
 
     @property
     def utilisation(self) -> float:
-        parts = sum(part.length * part.quantity for part in self.instance.parts)
+        parts = sum(self.instance.cut_length(part) * part.quantity for part in self.instance.parts)
         return float(parts / sum(number * self._stocks[name].length for name, number in self.used.items()))
 
     @property

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from isingcut.bars.limited_pricing import LimitedPricing
 from isingcut.bars.scaled import ScaledInstance
-from isingcut.patterns.columns import Floats, Ints
+from isingcut.patterns.columns import Floats, Ints, Pool
 from isingcut.patterns.master import COLUMNS_A_ROUND, TOLERANCE, Priced, Pricer, Prices
 from isingcut.runtime.compiling import inlined, kernel
 
@@ -81,7 +82,7 @@ class BarPricer(Pricer):
         self.job, self._prices = job, np.array(job.prices, np.float64)
 
     def price(self, prices: Prices, left: Ints, for_bound: bool) -> Priced:
-        return self.cheapest(prices, left, -TOLERANCE, COLUMNS_A_ROUND)
+        return self.cheapest(prices, left, -TOLERANCE, COLUMNS_A_ROUND, for_bound)
 
     def _cell(self, items: Ints, left: Ints) -> tuple[int, int]:
         """The unit of the table, and its rows."""
@@ -91,8 +92,22 @@ class BarPricer(Pricer):
         work = np.where(counts < longest // self.job.sizes[items], chunks, 1).sum()
         return max(1, -(-longest // max(500, MOST_WORK // max(FEWEST_ROWS, int(work))))), int(chunks.sum())
 
-    def cheapest(self, prices: Prices, left: Ints, below: float, most: int) -> Priced:
+    def cheapest(self, prices: Prices, left: Ints, below: float, most: int, for_bound: bool = False) -> Priced:
         """Up to `most` patterns whose reduced cost is under `below`."""
+        job, plain = self.job, self._by_length(prices, left, below, most)
+        if not (job.flawed or job.instance.max_parts):
+            return plain
+        limited = LimitedPricing(job, prices, left)
+        found = dict.fromkeys(one for one in (*plain.columns, *limited.columns(below, for_bound)) if one.items)
+        reduced = prices.reduced_costs(pool := Pool.of(list(found)))
+        is_wanted = (reduced < below) & (pool.fitting(left) | for_bound & np.isin(pool.stocks, list(job.flawed)))
+        best = [pool.column(n) for n in np.argsort(reduced, kind="stable").tolist() if is_wanted[n]]
+        is_flawed = np.isin(limited.stocks, list(job.flawed))
+        on_sound = max(plain.lowest, limited.lowest[~is_flawed].min(initial=0) if job.instance.max_parts else -np.inf)
+        return Priced(best[:most], float(limited.lowest[is_flawed].min(initial=on_sound)))
+
+    def _by_length(self, prices: Prices, left: Ints, below: float, most: int) -> Priced:
+        """As if there were no defects and no most parts. `lowest` speaks only of the bars that have no defects."""
         job = self.job
         per_price, per_cut, per_scrap = np.array(job.weights, np.float64) @ prices.weights
         # A part that is worth nothing may still end a bar well.
@@ -109,7 +124,8 @@ class BarPricer(Pricer):
         charges = per_price * self._prices + per_cut * job.trimmed - prices.stocks
         values, fills = _best_ends(best, rooms, ends)
         reduced, stocks, anchors = charges - values, np.arange(len(rooms)), np.full(len(rooms), -1)
-        lowest = float(reduced[job.rooms > 0].min(initial=0)) if cell == 1 else -np.inf
+        is_sound = (job.rooms > 0) & ~np.isin(stocks, list(job.flawed))
+        lowest = float(reduced[is_sound].min(initial=0)) if cell == 1 else -np.inf
         promising = np.argsort(reduced, kind="stable")[:ANCHORED_STOCKS]
         on, anchored = np.repeat(promising, len(items)), np.tile(np.arange(len(items)), len(promising))
         values, more = _best_ends(best, rooms[on] - sizes[anchored], ends)

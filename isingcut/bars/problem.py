@@ -1,9 +1,11 @@
 """A bar job as the search sees it."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -31,6 +33,11 @@ NODES_A_ROUND, MOST_BACKTRACKING_ROWS = 40, 500
 BAR_IN_SELECTION, SCRAP_IN_SELECTION = 32.0, 8.0  # the dearest bar, and the longest scrap
 
 
+def _homes(column: Column) -> tuple[int, ...]:
+    """On a bar with defects, the stretch that each item lies in."""
+    return cast(tuple[int, ...], column.layout or ())
+
+
 class BarProblem:
     """A search takes one material at a time. Only what a model needs, the patterns and their layouts, takes several."""
 
@@ -42,7 +49,9 @@ class BarProblem:
         self.bulk: Floats = job.sizes.astype(np.float64)
         self._pricer, self._backtrackers = BarPricer(job), dict[tuple[int, int], Backtracker]()
         self._merger = Merger(job)
-        if (most := int(np.minimum(job.demand, job.rooms.max() // job.sizes).max())) > MOST_PARTS_IN_LAYOUT:
+        if (
+            most := int(np.minimum(job.demand, job.rooms.max() // job.sizes).max().clip(0, job.most_parts))
+        ) > MOST_PARTS_IN_LAYOUT:
             raise TooLargeError(f"one bar would hold {most:,} parts, over the limit of {MOST_PARTS_IN_LAYOUT:,}")
 
     @cached_property
@@ -55,7 +64,7 @@ class BarProblem:
         ranked, homes = np.array(sorted(range(len(keys)), key=keys.__getitem__)), np.zeros_like(job.sizes)
         for material in np.unique(job.part_materials):
             stocks, own = ranked[job.stock_materials[ranked] == material], job.part_materials == material
-            homes[own] = stocks[np.searchsorted(np.maximum.accumulate(job.rooms[stocks]), job.sizes[own])]
+            homes[own] = stocks[np.searchsorted(np.maximum.accumulate(job.longest[stocks]), job.sizes[own])]
         return Pool.of([job.column(stock, [item]) for item, stock in enumerate(homes.tolist())])
 
     @cached_property
@@ -83,21 +92,23 @@ class BarProblem:
             return 0.0
         rate = min(price / room for room, price in paid.items())
         by_length = rate * (self.bulk @ job.demand - sum(float(job.rooms[stock]) * limits[stock] for stock in free))
+        pieces = self.instance.num_parts - job.most_parts * sum(limits[stock] for stock in free)
+        by_count = min(paid.values()) * (pieces / job.most_parts)
         if free or len(paid) > 50:
-            return max(0.0, float(by_length))
+            return max(0.0, float(by_length), by_count)
         shares = [np.where(job.sizes <= room, p * room_shares(job.sizes, room), np.inf) for room, p in paid.items()]
-        return float((np.min(shares, axis=0) @ job.demand).max())
+        return max(by_count, float((np.min(shares, axis=0) @ job.demand).max()))
 
     @cached_property
     def is_surely_short(self) -> bool:
         job, limits = self.job, self.program.limits
-        longest_unlimited = job.rooms[self.program.free_stocks].max(initial=0)
+        longest_unlimited = job.longest[self.program.free_stocks].max(initial=0)
         counts = np.array([limits.get(stock, 0) for stock in range(len(job.rooms))], np.float64)
         # The parts from any length up need as much room in the bars that are so long.
         for size in [longest_unlimited + 1, *np.unique(job.sizes[job.sizes > longest_unlimited])[-200:].tolist()]:
-            long, bars = job.sizes >= size, counts * (job.rooms >= size)
-            if self.bulk[long] @ job.demand[long] > bars @ job.rooms or job.demand[long].sum() > bars @ (
-                job.rooms // size
+            long, bars = job.sizes >= size, counts * (job.longest >= size)
+            if self.bulk[long] @ job.demand[long] > bars @ job.rooms or job.demand[long].sum() > bars @ np.minimum(
+                job.rooms // size, job.most_parts
             ):
                 return True
         return False
@@ -121,12 +132,12 @@ class BarProblem:
         return self._whole_bars(bound) if is_price else bound
 
     def whole_pool(self) -> Pool | None:
-        pool = every_pattern(self.job, MOST_LISTED)
+        pool = None if self.job.flawed else every_pattern(self.job, MOST_LISTED)
         return pool and pool.unsplittable(self.program.free_stocks, self.program.ties)
 
     def tiny_pool(self) -> tuple[Pool, tuple[bool, bool]] | None:
         pool = every_pattern(self.job, MOST_LISTED)
-        return (pool, (True, True)) if pool else None
+        return (pool, (not self.job.flawed, not self.job.flawed)) if pool else None
 
     def tight_pools(self, clock: Clock) -> Iterator[tuple[Ints, Pool]]:
         """The dive with backtracking is already a tree search that waste prunes."""
@@ -139,8 +150,11 @@ class BarProblem:
         return self._pricer
 
     def clipped(self, column: Column, most: Ints) -> Column | None:
-        kept = [item for item, count in Counter(column.items).items() for _ in range(min(count, most[item]))]
-        return self.job.column(column.stock, kept) if kept else None
+        items, homes = column.items, _homes(column)
+        kept = [n for n, item in enumerate(items) if n - bisect_left(items, item) < most[item]]
+        return (
+            self.job.column(column.stock, [items[n] for n in kept], [homes[n] for n in kept if homes]) if kept else None
+        )
 
     def subproblem(self, state: SearchState) -> Subproblem:
         if state.settled or (self.program.setup and state.lane):
@@ -198,14 +212,18 @@ class BarProblem:
             solution, key=lambda c: (not job.stock[c.stock].remnant, c.stock, self.slack(c), c.items)
         )
         return tuple(
-            bar_layout(job.stock[c.stock], solution[c], map(parts.__getitem__, c.items), job.kerf)
+            bar_layout(job.stock[c.stock], solution[c], map(parts.__getitem__, c.items), job.kerf, _homes(c))
             for c in fullest_first
         )
 
     def about(self, column: Column) -> About:
         names = tuple(self.program.item_names[item] for item in column.items)
-        return {"stock": self.program.stock_names[column.stock], "parts": names}
+        return {"stock": self.program.stock_names[column.stock], "parts": names} | (
+            {"stretches": _homes(column)} if column.layout else {}
+        )
 
     def column_from(self, about: About) -> Column:
         items = [self.program.item_index[name] for name in about["parts"]]
-        return self.job.column(self.program.stock_names.index(about["stock"]), items)
+        return self.job.column(
+            self.program.stock_names.index(about["stock"]), items, list(map(int, about.get("stretches", ())))
+        )
