@@ -33,7 +33,7 @@ class BarPainter(Painter[BarPlan]):
     def offcuts(self) -> list[dict[Box, Offcut]]:
         """Under the names that they have in the store after the job, where the new ones come last."""
         plan = self.plan
-        names = {(stock.length, stock.material, stock.cost): stock.name for stock in plan.remnants}
+        names = {(stock.length, stock.material, stock.cost, stock.defects): stock.name for stock in plan.remnants}
         return [
             {(box[0], (ZERO, ZERO)): Offcut(names[plan._leftover(layout)], box) for box in self._rest(layout)}
             if plan.keeps_rest(layout)

@@ -26,7 +26,8 @@ class Lowering(Generic[Job]):
     """`plain` stands in for `job`, and `lift` turns a layout of the one into a layout of the other.
 
     `members` names the parts that one of the plain job's stands for. By the name of a goal, `added` is what lifting
-    adds to every plan, and `least_added` what no way of sawing could spare of that.
+    adds to every plan, and `least_added` what no way of sawing could spare of that. With `recounts`, the
+    costs of the patterns are less than a plan's, so that a model's reads are judged by their plans.
     """
 
     job: Job
@@ -35,6 +36,7 @@ class Lowering(Generic[Job]):
     members: Mapping[str, Sequence[str]] = field(default_factory=dict)
     added: Mapping[str, Decimal] = field(default_factory=dict)
     least_added: Mapping[str, Decimal] = field(default_factory=dict)
+    recounts: bool = False
 
     def plan(self, plan: Plan) -> Plan:
         if not self.job.rules and self.plain is self.job:
@@ -74,7 +76,7 @@ class Lowering(Generic[Job]):
         return replace(source, encoding=self.encoding(source.encoding))
 
     def encoding(self, encoding: Encoding[Plan]) -> Encoding[Plan]:
-        if self.plain is self.job:
+        if self.plain is self.job and not self.recounts:
             return encoding
         return (_SeparableLifted if hasattr(encoding, "combined") else _Lifted)(encoding, self)
 
@@ -91,7 +93,12 @@ class _Lifted:
         verdict, added = self._encoding.judge(rows), [0.0, 0.0]
         for place, goal in enumerate(self.job._goal_names):
             added[place] = float(self._lowering.added.get(goal, 0))
-        return verdict._replace(scores=verdict.scores + added)
+        scores = verdict.scores + added
+        for read in range(len(rows) * self._lowering.recounts):
+            if not any(fault.broken[read].any() for fault in verdict.faults.values()):
+                goals = self.plan(rows[read], Origin(""))._goals
+                scores[read, : len(goals)] = [value for _, value in goals]
+        return verdict._replace(scores=scores)
 
     def repair(self, row: Rows) -> Rows:
         return self._encoding.repair(row)

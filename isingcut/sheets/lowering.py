@@ -26,8 +26,10 @@ def _refuse_on_rolls(job: SheetInstance) -> None:
 
 def lowered(job: SheetInstance) -> Lowering[SheetInstance]:
     _refuse_on_rolls(job)
+    # A roll that is cut into lengths is trimmed and set up more often than its steps can know.
+    recounts = bool(job.max_parts or job.max_cut_length) and any(stock.height is None for stock in job.stock)
     if not set(job.rules) & set(LOWERED_RULES):
-        return Lowering(job, job)
+        return Lowering(job, job, recounts=recounts)
     matched = {name for match in job.matches for name in match.parts}
     parts = [job.as_cut(part) for part in job.parts if part.name not in matched]
     names = unique_names([part.name for part in parts] + [match.name for match in job.matches], "set")[len(parts) :]
@@ -47,4 +49,4 @@ def lowered(job: SheetInstance) -> Lowering[SheetInstance]:
 
     added = by_goal(sum(one.parts[0].quantity * len(one.cuts()) for one in sets.values()))
     least = by_goal(sum(one.parts[0].quantity * (len(one.parts) - 1) for one in sets.values()))
-    return Lowering(job, plain, parted, {name: one.match.parts for name, one in sets.items()}, added, least)
+    return Lowering(job, plain, parted, {name: one.match.parts for name, one in sets.items()}, added, least, recounts)
