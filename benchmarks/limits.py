@@ -34,6 +34,7 @@ def logs(count: int, least: int, most: int) -> list[dict[str, Any]]:
 JOBS: dict[str, Callable[[], dict[str, Any]]] = {
     "sheets": lambda: {"stock": SHEET, "parts": parts(1000, 4, 100, 1200)},
     "sheets-tiny": lambda: {"stock": SHEET, "parts": parts(5000, 1, 5, 40)},
+    "sheets-small": lambda: {"stock": SHEET, "parts": parts(3000, 1, 20, 90)},
     "sheets-tiny-repeats": lambda: {"stock": SHEET, "parts": parts(20, 400, 5, 40)},
     "sheets-millions": lambda: {"stock": SHEET, "parts": parts(30, 100_000, 100, 1200)},
     "roll": lambda: {"stock": ROLL, "stages": 2, "parts": parts(2000, 2, 50, 700)},
@@ -42,6 +43,7 @@ JOBS: dict[str, Callable[[], dict[str, Any]]] = {
     "bars-tiny": lambda: {"kind": "bars", "stock": BAR, "parts": parts(3000, 5, 2, 40, "length")},
     "bars-million": lambda: {"kind": "bars", "stock": BAR, "parts": parts(20, 50_000, 200, 3000, "length")},
     "bars-million-types": lambda: {"kind": "bars", "stock": BAR, "parts": parts(1000, 1000, 200, 3000, "length")},
+    "bars-most-types": lambda: {"kind": "bars", "stock": BAR, "parts": parts(10_000, 100, 200, 5000, "length")},
     "bars-million-tiny": lambda: {"kind": "bars", "stock": BAR, "parts": parts(10, 100_000, 3, 60, "length")},
     "prints": lambda: PRESS | {"parts": parts(500, 20_000, 50, 400)},
     "prints-tiny": lambda: PRESS | {"parts": parts(3000, 5000, 8, 30)},
