@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Size = tuple[int, int]
 Ints = NDArray[np.intp]
 RULES = ("first-fit", "best-fit", "combination")
+MOST_OPEN = 8  # sheets, once the time is up
 
 
 class Surface(Protocol):
@@ -37,6 +38,21 @@ class Boxes:
 
     def fill(self, x: int, y: int, size: Size) -> None:
         self._boxes = np.append(self._boxes, [[(x, x + size[0]), (y, y + size[1])]], axis=0)
+
+
+class Shelves:
+    """A surface that takes parts only in rows, so that finding a place takes no time."""
+
+    def __init__(self, size: Size) -> None:
+        self._size, self._end, self._floor, self._top = size, 0, 0, 0
+
+    def places(self, size: Size) -> tuple[Ints, Ints]:
+        corners = np.array([(self._end, self._floor), (0, self._top)])
+        xs, ys = corners[(corners + size <= self._size).all(axis=1)][:1].T
+        return xs, ys
+
+    def fill(self, x: int, y: int, size: Size) -> None:
+        self._end, self._floor, self._top = x + size[0], y, max(self._top, y + size[1])
 
 
 class Supply(NamedTuple):
@@ -98,13 +114,28 @@ def _moved_to_smaller(sheets: list[Sheet], supplies: Sequence[Supply], left: lis
             left[sheet.supply] -= 1
 
 
-def fit(rule: str, supplies: Sequence[Supply], products: Sequence[Product]) -> list[Sheet]:
-    """The sheets that it uses. Products go largest first; those that find no place are left out."""
-    left = [supply.copies for supply in supplies]
+def _hurry(sheets: list[Sheet], closed: list[Sheet], supplies: Sequence[Supply]) -> None:
+    """Close all the sheets in use but the emptiest few that are in rows, and put the unused ones in rows."""
+    in_rows = sorted((one for one in sheets if one.placed and isinstance(one.surface, Shelves)), key=lambda s: s.free)
+    unused = [Sheet(one.supply, Shelves(supplies[one.supply].size), one.free) for one in sheets if not one.placed]
+    closed += [one for one in sheets if one.placed and not isinstance(one.surface, Shelves)] + in_rows[:-MOST_OPEN]
+    sheets[:] = in_rows[-MOST_OPEN:] + unused
+
+
+def fit(
+    rule: str, supplies: Sequence[Supply], products: Sequence[Product], is_late: Callable[[], bool] = lambda: False
+) -> list[Sheet]:
+    """The sheets that it uses. Products go largest first; those that find no place are left out.
+
+    Once it `is_late`, the rest go in rows on fresh sheets.
+    """
+    left, closed = [supply.copies for supply in supplies], list[Sheet]()
     sheets = [Sheet(index, one.surface(), one.free) for index, one in enumerate(supplies) if one.copies]
     for index in sorted(range(len(products)), key=lambda n: -products[n].sizes[0][0] * products[n].sizes[0][1]):
         product = products[index]
         for _ in range(product.copies):
+            if is_late():
+                _hurry(sheets, closed, supplies)
             sheets.sort(key=lambda one: one.free if rule == "best-fit" else -math.prod(supplies[one.supply].size))
             own = (sheet for sheet in sheets if supplies[sheet.supply].group == product.group)
             found = next(((s, place) for s in own if (place := s.place_for(product, rule == "combination"))), None)
@@ -118,7 +149,7 @@ def fit(rule: str, supplies: Sequence[Supply], products: Sequence[Product]) -> l
             sheet.placed.append((index, x, y, size))
             sheet.free -= size[0] * size[1]
             sheet.reach = max(sheet.reach[0], x + size[0]), max(sheet.reach[1], y + size[1])
-    used = [sheet for sheet in sheets if sheet.placed]
+    used = [sheet for sheet in closed + sheets if sheet.placed]
     if rule == "combination":
         _moved_to_smaller(used, supplies, left)
     return used

@@ -13,16 +13,18 @@ from isingcut.patterns.counted import CountedPatterns
 from isingcut.patterns.counting import counting_model
 from isingcut.patterns.elements import count_subsets
 from isingcut.patterns.generation import generate
-from isingcut.patterns.presolve import fits_conflict_graph, graph_around, graph_of_all
+from isingcut.patterns.presolve import fits_conflict_graph, graph_around, graph_of_all, may_fit_conflict_graph
 from isingcut.patterns.problem import CuttingProblem, MakeProblem, Options, problems_by_material, renumbered
 from isingcut.patterns.program import IntegerProgram, Solution
 from isingcut.patterns.shortage import require_stock_for_each_part, shortage
 from isingcut.patterns.stored import ListedPatterns
 from isingcut.qubo.encoding import About, Encoding, Spin
 from isingcut.qubo.model import Formulated
+from isingcut.runtime.memory import require_bytes
 
 MOST_CONFLICT_SPINS, MOST_ELEMENTS, MOST_RUN_LENGTHS = 400, 500, 12  # of a conflict graph whose parts repeat
 MOST_COUNTED_TYPES = 400
+BYTES_PER_PAIR_OF_TYPES = 100  # the counting form's metric is dense, and stands in a dozen arrays
 
 
 class Heuristics(Protocol):
@@ -60,11 +62,14 @@ def patterns_model(
             listed = listed.unsplittable(program.free_stocks, program.ties)
     if listed is not None and is_all and _is_small(program, listed, options):
         return graph_of_all(whole_job, listed, options)
-    if program.demand.max() == 1 or max(len(problem.program.demand) for problem in problems) > MOST_COUNTED_TYPES:
+    types = max(len(problem.program.demand) for problem in problems)
+    if (program.demand.max() == 1 or types > MOST_COUNTED_TYPES) and may_fit_conflict_graph(program):
         met, known = heuristics.met(whole_job)
         if fits_conflict_graph(program, known, options):
             pool = Pool.joined([whole_job.singles, *([listed] if listed else []), met])
             return graph_around(whole_job, pool.distinct(), options, known)
+    cause = f"the patterns model would weigh each pair of {types:,} part types"
+    require_bytes(cause, BYTES_PER_PAIR_OF_TYPES * types**2, options.max_memory_gb, "Use solve")
     materials = [generate(problem, heuristics.improved, options.prune) for problem in problems]
     found = [(one.problem, one.fixed + one.known) for one in materials]
     if any(problem.program.missing(solution).any() for problem, solution in found):

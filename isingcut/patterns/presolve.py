@@ -70,14 +70,13 @@ def reduced_cost_shares(program: IntegerProgram, pool: Pool, clock: Clock, known
     return shares
 
 
+def may_fit_conflict_graph(program: IntegerProgram) -> bool:
+    elements = max(sum(program.limits.values()), int(program.demand.sum()))
+    return elements <= MOST_SAMPLED_ELEMENTS and not program.setup
+
+
 def fits_conflict_graph(program: IntegerProgram, known: Solution, options: Options) -> bool:
-    fits = known.total() <= options.max_spins and sum(program.limits.values()) <= MOST_SAMPLED_ELEMENTS
-    return bool(
-        fits
-        and program.demand.sum() <= MOST_SAMPLED_ELEMENTS
-        and not program.setup
-        and not program.missing(known).any()
-    )
+    return may_fit_conflict_graph(program) and known.total() <= options.max_spins and not program.missing(known).any()
 
 
 def graph_around(problem: CuttingProblem, pool: Pool, options: Options, known: Solution) -> Formulated[Plan]:

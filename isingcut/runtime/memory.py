@@ -25,10 +25,14 @@ def cap_gb(max_memory_gb: float | None = None) -> float:
 
 def require_room(model: str, spins: int, couplings: int, max_memory_gb: float | None, mend: str) -> None:
     """Refuse a model whose estimated memory is over the cap."""
-    cap = cap_gb(max_memory_gb)
-    needed = (spins * BYTES_PER_SPIN + couplings * BYTES_PER_COUPLING) / 1e9
+    size = f"{model} would have {spins:,} spins and up to {couplings:,} couplings"
+    require_bytes(size, spins * BYTES_PER_SPIN + couplings * BYTES_PER_COUPLING, max_memory_gb, mend)
+
+
+def require_bytes(cause: str, count: int, max_memory_gb: float | None, mend: str) -> None:
+    cap, needed = cap_gb(max_memory_gb), count / 1e9
     if needed > cap:
         raise TooLargeError(
-            f"{model} would have {spins:,} spins and up to {couplings:,} couplings, about {needed:,.3g} GB of memory, "
+            f"{cause}, about {needed:,.3g} GB of memory, "
             f"over the cap of {cap:g} GB. {mend}, or raise the cap with max_memory_gb or {CAP_VARIABLE}"
         )

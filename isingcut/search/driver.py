@@ -20,6 +20,7 @@ from isingcut.patterns.program import Solution
 from isingcut.patterns.shortage import require_stock_for_each_part, shortage
 from isingcut.qubo.encoding import Spin
 from isingcut.runtime.origin import Origin
+from isingcut.runtime.running import Clock
 from isingcut.search import selectors
 from isingcut.search.equal_parts import EqualParts
 from isingcut.search.incumbent import Best, Incumbent
@@ -58,17 +59,29 @@ def _plan(
 
 
 def solve_by_rule(
-    instance: Instance, make: MakeProblem, name: str, rule: Callable[[Any], Iterable[Solution]], run: Run | None = None
+    instance: Instance,
+    make: MakeProblem,
+    name: str,
+    rule: Callable[[Any], Iterable[Solution]],
+    run: Run | None = None,
+    clock: Clock | None = None,
 ) -> Plan:
-    """The best solution that a rule gives for each material. `run` is for a rule that uses its seed or clock."""
+    """The best solution that a rule gives for each material. `run` is for a rule that uses its seed or clock.
+
+    Once `clock` is up, the first solution that places every part is taken.
+    """
     require_stock_for_each_part(instance, make)
     found = []
     for problem in problems_by_material(instance, make):
         incumbent = Incumbent(problem)
         for solution in rule(problem):
             incumbent.propose(solution, name)
+            if clock and not incumbent.score.left_out and clock.is_up():
+                break
         found.append((problem, incumbent.best, problem.simple_bounds()))
-    return _plan(instance, make, found, run.origin(name) if run else Origin(name))
+    return _plan(
+        instance, make, found, run.origin(name) if run else Origin(name, stopped=clock.stopped if clock else None)
+    )
 
 
 def _store(bqm: dimod.BinaryQuadraticModel, task: Task, path: Path) -> None:

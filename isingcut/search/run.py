@@ -1,7 +1,7 @@
 """One call of `solve`: its settings, and the watch that keeps the best plan whatever stops it."""
 
 from collections.abc import Callable, Hashable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -64,6 +64,10 @@ class Run:
         request.expendable, request.constrained, request.store = source.expendable, lambda: model.cqm, model.save
         return model.decode(draw(self.backend, request))
 
+    def stoppable(self) -> AbstractContextManager[None]:
+        """Within it, Ctrl-C stops the clock and raises nothing."""
+        return interrupts.held(lambda: self.clock.stop("interrupt"))
+
     @cached_property
     def _line(self) -> Progress:
         return Progress(self.clock, lambda: "starting", self.progress)
@@ -101,7 +105,7 @@ class Run:
                 reported = standing
                 self.on_plan(solver.plan())
 
-        with self._line as line, interrupts.held(lambda: clock.stop("interrupt")):
+        with self._line as line, self.stoppable():
             line.describe = solver.describe
 
             def tick() -> None:

@@ -74,10 +74,14 @@ def _solve(instance: SheetInstance, run: Run) -> Plan:
     if run.method in FITTING_RULES:
         from isingcut.sheets.fitting import solve_by_fitting
 
-        return solve_by_fitting(instance, run.method)
+        with run.stoppable():
+            return solve_by_fitting(instance, run.method, run.clock)
     if run.method in ("nfdh", "ffdh", "bfdh"):
         name = run.method
-        return solve_by_rule(instance, SheetProblem, name.upper(), lambda one: level_solutions(one.job, name))
+        with run.stoppable():
+            return solve_by_rule(
+                instance, SheetProblem, name.upper(), lambda one: level_solutions(one.job, name), clock=run.clock
+            )
     return solve_by_search(instance, SheetProblem, run)
 
 

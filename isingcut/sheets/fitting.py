@@ -11,6 +11,7 @@ from isingcut.jobs.rectangle_plan import outline
 from isingcut.patterns.shortage import shortage_of
 from isingcut.runtime.errors import InputError, TooLargeError
 from isingcut.runtime.origin import Origin
+from isingcut.runtime.running import Clock
 from isingcut.sheets.instance import SheetInstance
 from isingcut.sheets.plan import SheetPlan
 from isingcut.sheets.problem import SheetProblem
@@ -19,7 +20,7 @@ from isingcut.sheets.scaled import ScaledInstance
 MOST_PARTS = 3000
 
 
-def solve_by_fitting(instance: SheetInstance, rule: str) -> SheetPlan:
+def solve_by_fitting(instance: SheetInstance, rule: str, clock: Clock) -> SheetPlan:
     if instance.num_parts > MOST_PARTS:
         raise TooLargeError(f"{rule} places parts one by one, and takes at most {MOST_PARTS:,}: use ffdh or bfdh")
     job, supplies = ScaledInstance(instance), []
@@ -39,7 +40,7 @@ def solve_by_fitting(instance: SheetInstance, rule: str) -> SheetPlan:
         for part in instance.parts
     ]
     layouts, left, keeps_rules = [], Counter({part.name: part.quantity for part in instance.parts}), True
-    for sheet in fit(rule, supplies, products):
+    for sheet in fit(rule, supplies, products, clock.is_up):
         stock, length = instance.stock[sheet.supply], job.scale.decimal
         parts = tuple(
             Placement(names[n], stock.trim + length(x), stock.trim + length(y), length(w - kerf), length(h - kerf))
@@ -54,4 +55,5 @@ def solve_by_fitting(instance: SheetInstance, rule: str) -> SheetPlan:
         layouts.append(Layout(stock.name, 1, parts, tuple(cuts or ())))
     if +left:
         raise shortage_of(instance, SheetProblem, dict(+left), proven=False)
-    return SheetPlan(instance, merged(layouts), Origin(rule.title()), free_form=not keeps_rules)
+    origin = Origin(rule.title() + (", finished in rows" if clock.stopped else ""), stopped=clock.stopped)
+    return SheetPlan(instance, merged(layouts), origin, free_form=not keeps_rules)
