@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-EXTRAS := dev,leap,dask,gym
+EXTRAS := dev,leap,dask,gym,web
 # uv is four times quicker. pip takes over where uv cannot reach the packages.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/python -m pip install --quiet $(1)
 # Without bytecode, every start would compile the libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test pytest test-rl lint bench
+.PHONY: serve demo test pytest test-rl lint bench
 
 # The demo needs only the core, so it does not wait for the development tools.
 .venv/core: pyproject.toml
@@ -18,6 +18,13 @@ unexport PYTHONDONTWRITEBYTECODE
 .venv/dev: .venv/core
 	$(call install,--editable ".[$(EXTRAS)]")
 	touch $@
+
+.venv/web: .venv/core
+	$(call install,--editable ".[web]")
+	touch $@
+
+serve: .venv/web
+	$(BIN)/isingcut serve $(ARGS)
 
 demo: .venv/core
 	mkdir -p out

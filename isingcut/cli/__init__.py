@@ -61,7 +61,8 @@ def run(app: typer.Typer, name: str) -> None:
 
 
 def main() -> None:
-    from isingcut.cli import charts, commands, learning, research, warming  # noqa: F401 (they register their commands)
+    # They register their commands.
+    from isingcut.cli import charts, commands, learning, research, serving, warming  # noqa: F401
     from isingcut.cli.shared import app
 
     run(app, "isingcut")

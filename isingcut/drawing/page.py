@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 from isingcut.drawing.instructions import Instruction
 from isingcut.drawing.painter import Painter, Panel, painter_of
 from isingcut.drawing.scene import Listing, Rect, Scene, one_line
 from isingcut.drawing.step_list import piece_text, steps_on, strip_marks
 from isingcut.drawing.svg import render_svg
+from isingcut.geometry.layout import Box
 from isingcut.jobs.plan import Plan
 
 LARGEST_PICTURE, EDGE, LEAST_KEY = (900.0, 620.0), 20.0, 200.0
@@ -52,17 +53,34 @@ def panel_svg(painter: Painter[Any], panel: Panel) -> str:
     return render_svg(Scene(width, height + below, shapes + key))
 
 
-def _step_attributes(painter: Painter[Any], panel: Panel, one: Instruction, comes_off: str) -> str:
-    """The step as a sentence, and paths round the piece in hand and along its edge at the fence."""
+def path_round(painter: Painter[Any], panel: Panel, box: Box) -> str:
+    """An SVG path, in the panel's picture."""
+    place = panel.rect(box, EDGE, EDGE, _scale(painter, panel))
+    return f"M{place.x:.1f} {place.y + place.height:.1f}v-{place.height:.1f}h{place.width:.1f}v{place.height:.1f}z"
+
+
+class ToldStep(NamedTuple):
+    """A step as a sentence, and paths round the piece in hand and along its edge at the fence."""
+
+    sentence: str
+    piece: str
+    fence: str
+
+
+def told_step(painter: Painter[Any], panel: Panel, one: Instruction, comes_off: str) -> ToldStep:
     step, (bottom, top) = one.step, panel.frame[1]
+    along = step.piece[0]
     seen = (bottom, top) if painter.is_strip else (max(bottom, step.piece[1][0]), min(top, step.piece[1][1]))
-    place = panel.rect((step.piece[0], seen), EDGE, EDGE, _scale(painter, panel))
-    corner, up, across = f"M{place.x:.1f} {place.y + place.height:.1f}", f"v-{place.height:.1f}", f"h{place.width:.1f}"
+    edge = ((along[0], along[0]), seen) if one.edge == "left" else (along, (seen[0], seen[0]))
     sentence = f"Pick up {piece_text(painter, step)}. " if step.picks_up else ""
     sentence += f"Fence {painter.length(step.fence)} from the" if step.fence > 0 else "Trim the"
     sentence += f" {one.edge} edge. Comes off: {comes_off}."
-    fence = corner + (up if one.edge == "left" else across) if step.fence > 0 else ""
-    return f' data-say="{_text(sentence)}" data-piece="{corner}{up}{across}v{place.height:.1f}z" data-fence="{fence}"'
+    fence = path_round(painter, panel, edge) if step.fence > 0 else ""
+    return ToldStep(sentence, path_round(painter, panel, (along, seen)), fence)
+
+
+def _step_attributes(told: ToldStep) -> str:
+    return f' data-say="{_text(told.sentence)}" data-piece="{told.piece}" data-fence="{told.fence}"'
 
 
 def _cuts_table(painter: Painter[Any], panel: Panel) -> str:
@@ -72,7 +90,7 @@ def _cuts_table(painter: Painter[Any], panel: Panel) -> str:
     steps = steps_on(painter, panel)
     rows = [(*step, *line[1:]) for step, line in zip(steps.rows, lines.rows, strict=True)]
     own = zip(painter.instructions_in(panel), steps.rows, strict=True)
-    attributes = [_step_attributes(painter, panel, one, row[-1]) for one, row in own]
+    attributes = [_step_attributes(told_step(painter, panel, one, row[-1])) for one, row in own]
     return _table(Listing(steps.title, steps.headings + lines.headings[1:], rows), "cuts steps", attributes)
 
 

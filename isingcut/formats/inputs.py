@@ -88,6 +88,8 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     seen: Seen = field(default_factory=Seen)
     parts: dict[int, Fields] = field(default_factory=dict)
+    kind: str | None = None
+    units: str | None = None  # the file's own, whatever its stock has
 
 
 def read_job(path: str | Path, options: Mapping[str, Any]) -> tuple[Instance, list[str]]:
@@ -121,6 +123,7 @@ def job_in(content: bytes, file: Path, options: Mapping[str, Any], findings: Fin
         _require_options_of(kind, given)
     fields |= {name: value for name, value in given.items() if name not in OPTIONS}
 
+    findings.kind, findings.units = kind, units if isinstance(units := fields.get("units"), str) else None
     is_unitless, stock_lengths = not fields.get("units"), stock.lengths(kind)
     if is_unitless and (units := common_unit([length for length in stock_lengths if length.unit], notes)):
         fields["units"] = units

@@ -32,7 +32,8 @@ def within(file: Path, notes: list[str]) -> Iterator[list[str]]:
     notes += [note.after(f"{file.name}: ") if isinstance(note, Doubt) else f"{file.name}: {note}" for note in own]
 
 
-def _is_size(source: object) -> bool:
+def is_size(source: object) -> bool:
+    """Any other text names a file."""
     if isinstance(source, str):
         return source[:1].isdigit() and Path(source).suffix.lower() not in (*TABLE_SUFFIXES, ".xml")
     return isinstance(source, int | float)
@@ -54,8 +55,7 @@ class StockSources:
         if not isinstance(sources, list | tuple):
             raise InputError(f"stock must be a size, a file or a list of those, not {sources!r:.60}")
         self._sources = [
-            str(one) if _is_size(one) else as_path(one) if isinstance(one, str | os.PathLike) else one
-            for one in sources
+            str(one) if is_size(one) else as_path(one) if isinstance(one, str | os.PathLike) else one for one in sources
         ]
         self._reading, self._notes, self._table = reading, notes, cache(self._read_table)
         self.is_only_sizes = all(isinstance(source, str) for source in self._sources)

@@ -45,6 +45,8 @@ class Understanding:
     rows: tuple[RowView, ...]
     warnings: tuple[Doubt, ...]
     notes: tuple[str, ...]
+    kind: str | None
+    units: str | None  # the file's own, whatever its stock has
 
 
 def _columns(header: Header) -> list[ColumnView]:
@@ -90,4 +92,6 @@ def understand(
         ),
         tuple(note for note in findings.notes if isinstance(note, Doubt)),
         tuple(note for note in findings.notes if not isinstance(note, Doubt)),
+        findings.kind,
+        findings.units,
     )
