@@ -59,7 +59,7 @@ def _columns(header: Header) -> list[ColumnView]:
 
 
 def understand(
-    content: bytes, name: str, columns: Mapping[str, str | int | Sequence[str | int]] | None = None, **options: Any
+    content: bytes, name: str, /, columns: Mapping[str, str | int | Sequence[str | int]] | None = None, **options: Any
 ) -> Understanding:
     """Read a list as `load` would a file of that name. Bad input is returned as the refusal, not raised.
 
