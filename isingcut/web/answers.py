@@ -54,11 +54,12 @@ class Row(BaseModel):
 
 
 class JobView(BaseModel):
-    """`rules` are the job's settings, in the form of `Options`."""
+    """`rules` are the job's settings, in the form of `Options`, and `bands` are those of each edge band."""
 
     summary: str
     units: str | None
     rules: dict[str, str]
+    bands: dict[str, dict[str, str]]
     parts: Table
     stock: Table
     formulations: list[str]
@@ -117,6 +118,7 @@ class PlanView(BaseModel):
     summary: list[Table]
     drawings: list[Sketch]
     parts: list[PartView]
+    label_columns: list[str] = Field(description="The list's spare columns, which can go on the labels.")
 
 
 class Step(BaseModel):

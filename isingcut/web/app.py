@@ -19,8 +19,8 @@ from isingcut.web.pool import Pool, TaskError, Watch
 from isingcut.web.runs import Limits, Runs
 
 FileName = Literal[
-    "plan.pdf", "labels.pdf", "plan.dxf", "plan.svg", "plan.html", "parts.csv", "cuts.csv", "offcuts.csv", "plan.xml",
-    "plan.json", "job.json", "model.bqm.zip", "model.qubo.zip", "model.lp.zip",
+    "plan.pdf", "labels.pdf", "plan.dxf", "plan.svg", "plan.html", "parts.csv", "cuts.csv", "offcuts.csv", "store.csv",
+    "plan.xml", "plan.json", "job.json", "model.bqm.zip", "model.qubo.zip", "model.lp.zip",
 ]  # fmt: skip
 CLERKS = 2  # workers for short tasks, so that those never wait for a search
 
@@ -102,6 +102,7 @@ def make_app(port: int, limits: Limits) -> FastAPI:
         name: FileName,
         paper: Literal["a4", "letter"] | None = None,
         labels: Annotated[str | None, Query(max_length=40, description="Such as L7160, 62x29 or none.")] = None,
+        label_column: Annotated[list[str] | None, Query(description="A column of the list for the labels.")] = None,
     ) -> Response:
         """The run's plan or model as a file. A model comes in an archive, with the map that decodes its samples."""
         if name.startswith("model."):
@@ -109,7 +110,7 @@ def make_app(port: int, limits: Limits) -> FastAPI:
                 raise HTTPException(409, "this run has no model")
             task = partial(tasks.model_file, order, name)
         else:
-            task = partial(tasks.plan_file, stored_plan(run_id), name, paper, labels)
+            task = partial(tasks.plan_file, stored_plan(run_id), name, paper, labels, label_column)
         content = await clerks.do(task, Watch(limits.other_seconds))
         return Response(
             content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, "application/octet-stream"

@@ -10,6 +10,7 @@ Label = Annotated[Short, AfterValidator(lambda name: re.split(r"[/\\]", name)[-1
 Seed = Annotated[int | None, Field(ge=0, description="By default a fresh one, which is reported.")]
 KindName = Literal["sheets", "bars", "prints", "logs"]
 LocalBackend = Literal["replica", "replica-cqm", "neal", "tabu", "qbsolv"]
+ByBand = Annotated[dict[str, Short] | None, Field(description="By the band's name. The empty name is for all.")]
 Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 
@@ -50,6 +51,16 @@ class Options(_Strict):
     stack: Short | None = None
     max_layouts: Short | None = None
     block_cuts: Short | None = None
+    offcuts: Short | None = None
+    oversize: Short | None = None
+    sizes: Short | None = None
+    match_along: Short | None = None
+    max_cut_length: Short | None = None
+    max_parts: Short | None = None
+    band_thickness: ByBand = None
+    band_deduct: ByBand = None
+    band_overhang: ByBand = None
+    band_cost: ByBand = None
     index: int | None = None
     first_column: Short | None = None
     encoding: Short | None = None

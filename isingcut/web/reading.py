@@ -10,6 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from isingcut.drawing.bands import band_price
 from isingcut.formats.shapes import SHAPES
 from isingcut.formats.stock_lists import TABLE_SUFFIXES, is_size
 from isingcut.formats.tables.doubts import Doubt
@@ -121,12 +122,24 @@ def _job_view(job: Instance) -> JobView:
         [p.name, _size(dict(p), job.units), f"{p.quantity:,}", p.material or "", "yes" * getattr(p, "rotate", False)]
         for p in job.parts
     ]
+    if "offcuts" in type(job).model_fields:
+        rules.setdefault("offcuts", "first" if (job.kind, job.objective) == ("bars", "material") else "priced")
+    bands = {
+        band.name: {
+            "band_thickness": spoken(band.thickness, job.units),
+            "band_deduct": spoken(band.deduction, job.units),
+            "band_overhang": spoken(band.overhang, job.units),
+            "band_cost": "" if band.cost is None else band_price(band.cost, job.units),
+        }
+        for band in getattr(job, "bands", ())
+    }
     materials = len(grouped_by_material(job.parts))
     return JobView(
         summary=f"{counted(job.num_parts, 'part')} of {counted(len(job.parts), 'type')}"
         + (f", in {materials} materials" if materials > 1 else ""),
         units=job.units,
         rules={"stages": "any"} | rules,
+        bands=bands,
         parts=_table("Parts", ("Name", "Size", "Quantity", "Material", "May turn"), parts),
         stock=_table("Stock", ("Name", "Size", "Quantity", "Material", "Price", "Offcut"), map(stock_row, job.stock)),
         formulations=list(kind_named(job.kind).FORMULATIONS),

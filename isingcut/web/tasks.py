@@ -126,7 +126,7 @@ def drawing(stored: str, number: int) -> Drawing:
     return views.drawing(_painter(stored), number)
 
 
-def plan_file(stored: str, name: str, paper: str | None, labels: str | None) -> bytes:
+def plan_file(stored: str, name: str, paper: str | None, labels: str | None, label_columns: list[str] | None) -> bytes:
     """`name` is one of the route's own."""
     plan: Plan = _painter(stored).plan
     if name == "labels.pdf" and labels is None:
@@ -135,7 +135,7 @@ def plan_file(stored: str, name: str, paper: str | None, labels: str | None) -> 
         if name == "job.json":
             plan.instance.save(folder / name)
         else:
-            plan.save(folder / name, paper=paper, labels=labels)
+            plan.save(folder / name, paper=paper, labels=labels, label_columns=label_columns)
         return (folder / name).read_bytes()
 
 

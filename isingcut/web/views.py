@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,18 +32,23 @@ def _table(listing: Listing) -> Table:
 
 
 def _bound(plan: Plan, noun: str) -> Figure:
-    """In pieces of stock where they all cost the same, since an area means little to a planner."""
-    goal, value = plan._goals[0]
-    if plan.bound is None:
+    """In pieces of stock where they all cost the same. With no prices, a cost is an area, and is given as a share."""
+    (goal, value), stocks = plan._goals[0], plan.instance.stock
+    if plan.bound is None or plan.gap is None:
         return Figure(label="Bound", value="none", note="none was computed")
-    stocks = plan.instance.stock
-    if goal == "stock cost" and noun and len({stock.price for stock in stocks}) == 1:
-        price = stocks[0].price
-        if price and price * plan.stock_used == value:
-            least = math.ceil(plan.bound * Decimal(price.denominator) / price.numerator)
-            return Figure(label="Bound", value=counted(least, noun), note="no plan needs fewer")
-    note = f"{goal} {'at most' if plan._maximises else 'at least'}, and this plan has {brief(value)}"
-    return Figure(label="Bound", value=brief(plan.bound), note=note)
+    bound, price = f"{goal.removeprefix('stock ')} {brief(plan.bound)}", stocks[0].price if goal == "stock cost" else 0
+    if goal == "cuts":
+        bound = counted(int(plan.bound), "cut")
+    elif noun and price and price * plan.stock_used == value and all(stock.price == price for stock in stocks):
+        bound = counted(math.ceil(Fraction(plan.bound) / price), noun)
+    elif goal == "stock cost" and all(stock.cost is None for stock in stocks):
+        bound = f"{math.floor(1000 * (1 - plan.gap)) / 10:g}% of it"
+    elif goal in ("yield", "least demand met"):
+        bound = f"{math.ceil(1000 * plan.bound) / 10:g}%"
+    elif plan._maximises:
+        bound = f"{goal} {math.ceil(100 * plan.bound) / 100:,.2f}"
+    note = f"no plan does better; gap {plan.gap:.1%}" if plan.gap else "reached: no plan does better"
+    return Figure(label="Bound", value=bound, note=note)
 
 
 def _figures(painter: Painter[Any]) -> list[Figure]:
@@ -51,11 +56,9 @@ def _figures(painter: Painter[Any]) -> list[Figure]:
     is_roll = any(getattr(plan.stock_of(layout), "height", 0) is None for layout in plan.layouts)
     noun = "" if is_roll else painter.noun.lower().removesuffix("s")
     used = counted(plan.stock_used, noun) if noun else " + ".join(one.amount for one in painter.purchases())
-    gap = "proven best" if plan.optimal else "" if plan.gap is None else f"gap {plan.gap:.1%}"
-    bound = _bound(plan, noun)
     return [
         Figure(label="Stock used", value=used, note=counted(len(plan.layouts), "layout")),
-        bound.model_copy(update={"note": "; ".join(filter(None, [bound.note, gap]))}),
+        _bound(plan, noun),
         Figure(label="Yield", value=f"{plan.utilisation:.1%}", note=counted(plan.made.total(), "part")),
         Figure(label="Cuts", value=f"{plan.num_cuts:,}", note=plan._stack_note()),
     ]
@@ -92,6 +95,7 @@ def plan_view(plan: Plan) -> answers.PlanView:
         summary=[_table(listing) for listing in painter.summary() if listing.rows],
         drawings=sketches,
         parts=parts,
+        label_columns=list(dict.fromkeys(t for p in plan.instance.parts for t in getattr(p, "notes", None) or ())),
     )
 
 

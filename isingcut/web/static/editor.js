@@ -10,6 +10,7 @@ import { announce, emptyJob, on, state } from "./state.js";
 import { choiceLabel, plainly, roleName, stockColumns } from "./words.js";
 
 const MOST_LISTED = 500;
+let reveals = [];
 const parts = new Grid($("parts"), "Parts", () => (job.dropLostRoles(), job.changed()), job.leaveFile);
 const stock = new Grid($("stock"), "Stock", () => job.changed(), () => (state.job.isUsual.stock = false));
 
@@ -41,7 +42,9 @@ function showParts() {
 }
 
 function showStock() {
-  const { stock: rows, stockFiles, isUsual, list } = state.job, columns = stockColumns(job.kindOf());
+  const { stock: rows, stockFiles, isUsual, list } = state.job, all = stockColumns(job.kindOf());
+  const columns = all.filter(({ key, isRare }) => !isRare || state.job.showsRareColumns || rows.some((row) => row[key]));
+  $("rare-columns").hidden = columns.length === all.length;
   if (stock.rows !== rows || JSON.stringify(stock.columns) !== JSON.stringify(columns)) stock.show(rows, columns);
   $("stock-hint").textContent = list.isJob ? "Anything here replaces the file's own stock"
     : isUsual.stock && rows.length ? "A usual size: change it to yours" : "";
@@ -85,8 +88,7 @@ function showDoubts(reading) {
       marks[about].set(index, { ...mark, kind: `${mark.kind ?? ""} has-${kind}`, notices });
     }
     if (!indices.length) above[about].push(element);
-    element.reveal = () => (indices.length ? grid.goTo(indices[0]) : element.scrollIntoView({ block: "center" }));
-    showDoubts.first ??= element;
+    reveals.push(() => (indices.length ? grid.goTo(indices[0]) : element.scrollIntoView({ block: "center" })));
   }
   if (parts.rows) parts.mark(marks.parts);
   stock.mark(marks.stock);
@@ -96,15 +98,20 @@ function showDoubts(reading) {
 
 function showVerdict() {
   const { reading } = job.current, all = reading ? doubts(reading) : [], warnings = all.filter((one) => one.kind === "warning");
-  const link = (text, kind) => h("button", { class: `link ${kind}`, onclick: () => showDoubts.first?.reveal() }, text);
-  const units = reading?.job?.units && `. Sizes in ${{ in: "inches" }[reading.job.units] ?? reading.job.units}`;
+  const link = (text, kind) => h("button", { class: `link ${kind}`, onclick: revealDoubt }, text);
+  const sizes = [...new Set(reading?.job?.stock.rows.map((row) => row[1]))];
+  const from = `, from ${sizes.length > 3 ? `${sizes.length} sizes of stock` : `${sizes.join(" and ")} ${reading?.job?.units ?? ""}`.trim()}`;
   fill($("verdict"), !reading ? "Reading…"
-    : reading.job ? [h("strong", {}, reading.job.summary), units, ". ", warnings.length > 0 && link(counted(warnings.length, "warning"), "warning")]
+    : reading.job ? [h("strong", {}, reading.job.summary), from, ". ", warnings.length > 0 && link(counted(warnings.length, "warning"), "warning")]
     : all.length ? link("Something must be mended first", "refusal") : "No parts yet");
   $("solve-now").ariaDisabled = String(!reading?.job);
 }
 
-export const revealRefusal = () => showDoubts.first?.reveal();
+/** Goes to each doubt in turn. */
+export function revealDoubt() {
+  reveals[0]?.();
+  if (job.current.reading?.job) reveals = [...reveals.slice(1), ...reveals.slice(0, 1)];
+}
 
 export function showEditor() {
   const { list } = state.job, { reading } = job.current;
@@ -117,7 +124,7 @@ export function showEditor() {
   showParts();
   showStock();
   showRules();
-  showDoubts.first = null;
+  reveals = [];
   showDoubts(reading ?? { rows: [], warnings: [] });
   showVerdict();
   const notes = job.isUntouched() ? [] : (reading?.notes ?? []);
@@ -186,11 +193,17 @@ document.addEventListener("drop", (event) => {
 
 $("type-list").onclick = () => (job.openEmptyTable(), parts.goTo(1));
 $("new-list").onclick = () => job.replaceJob(emptyJob());
+$("rare-columns").onclick = () => {
+  state.job.showsRareColumns = true;
+  showStock();
+  stock.goTo(0, stock.columns.findIndex((column) => column.isRare));
+};
 $("go-back").onclick = goBack;
 fill($("examples"), EXAMPLES.map(({ about, ...example }) =>
   h("button", { onclick: () => job.openExample(example) }, h("strong", {}, example.name), h("span", {}, about))));
 
 on("read", showEditor);
 on("replaced", () => (showAlert(""), showEditor()));
+on("widened", (place) => (showParts(), parts.goTo(job.titleLine(), place)));
 on("changed", () => ($("editor").ariaBusy = "true"));
 on("read", () => ($("editor").ariaBusy = null));

@@ -4,22 +4,24 @@ const rows = (text) => text.trim().split(/\n\s*/).map((line) => line.split(","))
 
 export const EXAMPLES = [
   {
-    name: "Kitchen", about: "Two materials, with grain",
-    options: { kind: "sheets", kerf: "3", min_offcut: "400 x 200" },
+    name: "Kitchen", about: "Two materials, edge bands and matched grain",
+    options: { kind: "sheets", units: "mm", kerf: "3", min_offcut: "400 x 200" },
     stock: [
       { Length: "2440", Width: "1220", Material: "White MFC", Price: "38" },
       { Length: "2440", Width: "1220", Material: "Oak veneer", Price: "95" },
     ],
-    rows: rows(`Name,Length (mm),Width (mm),Quantity,Material,Can rotate
-      Base side,720,560,8,White MFC,yes
-      Base bottom,564,560,4,White MFC,yes
-      Base shelf,562,520,2,White MFC,yes
+    rows: rows(`Name,Length,Width,Quantity,Material,Can rotate,Edge length 1,Match
+      Base side,720,560,8,White MFC,yes,White 1 mm
+      Base bottom,564,560,4,White MFC,yes,White 1 mm
+      Base shelf,562,520,2,White MFC,yes,White 1 mm
       Rail,564,100,8,White MFC,yes
-      Wall side,720,300,6,White MFC,yes
-      Wall top,564,300,6,White MFC,yes
-      Wall shelf,562,280,6,White MFC,yes
-      Door,716,596,5,Oak veneer,no
-      Drawer front,596,236,3,Oak veneer,no
+      Wall side,720,300,8,White MFC,yes,White 1 mm
+      Wall top,564,300,8,White MFC,yes,White 1 mm
+      Wall shelf,562,280,6,White MFC,yes,White 1 mm
+      Door,716,596,5,Oak veneer,no,Oak 2 mm
+      Wall door,716,396,4,Oak veneer,no,Oak 2 mm
+      Top drawer,140,596,1,Oak veneer,no,Oak 2 mm,Fronts
+      Deep drawer,284,596,2,Oak veneer,no,Oak 2 mm,Fronts
       Plinth,1300,150,2,Oak veneer,no`),
   },
   {

@@ -2,7 +2,7 @@
 
 import { fill, h } from "./dom.js";
 
-const PAGE = 200, NARROWEST = 7, WIDEST = 22;
+const PAGE = 200, NARROWEST = 6, WIDEST = 24;
 
 /** Cells as a spreadsheet copies them. */
 export function pastedRows(text) {
@@ -40,9 +40,11 @@ export class Grid {
     const count = this.rows.length + !this.isReadOnly, pages = Math.ceil(count / PAGE);
     this.#page = Math.max(0, Math.min(this.#page, pages - 1));
     const first = this.#page * PAGE, shown = Array.from({ length: Math.min(PAGE, count - first) }, (_, n) => first + n);
-    this.widths = this.columns.map(({ key }) =>
-      Math.min(WIDEST, Math.max(NARROWEST, ...shown.map((index) => this.rows[index]?.[key]?.length ?? 0))));
-    this.heads = this.columns.map(({ title }) => h("th", { scope: "col" }, title));
+    this.heads = this.columns.map(({ key, title, placeholder = "" }) => {
+      const head = h("th", { scope: "col" }, title), lengths = shown.map((index) => this.rows[index]?.[key]?.length ?? 0);
+      head.style.setProperty("--letters", Math.min(WIDEST, Math.max(NARROWEST, placeholder.length, ...lengths)));
+      return head;
+    });
     const widen = this.onWiden && !this.isReadOnly && h("button", { class: "link", onclick: this.onWiden }, "+ Column");
     this.body = h("tbody", { oninput: (event) => this.#type(event), onkeydown: (event) => this.#move(event), onpaste: (event) => this.#paste(event) },
       shown.map((index) => this.#row(index)));
@@ -58,7 +60,7 @@ export class Grid {
 
   #row(index) {
     const cells = this.columns.map(({ key, title, placeholder }, place) => h("td", {}, h("input", {
-      value: this.rows[index]?.[key] ?? "", size: this.widths[place], readonly: this.isReadOnly, "data-place": place,
+      value: this.rows[index]?.[key] ?? "", readonly: this.isReadOnly, "data-place": place,
       placeholder: index === 0 && placeholder, autocomplete: "off", spellcheck: "false", dir: "auto",
       "aria-label": `${this.label}, row ${index + 1}, ${title}`,
     })));

@@ -3,7 +3,7 @@
 import { isBlank } from "./grid.js";
 import { ask } from "./server.js";
 import { announce, emptyJob, save, state } from "./state.js";
-import { GROUPS, MANY, TITLES, isFor, stockColumns, usualKerf, usualStock } from "./words.js";
+import { BAND_FIELDS, GROUPS, MANY, TITLES, isFor, stockColumns, usualKerf, usualStock } from "./words.js";
 
 const TYPING_MS = 350, ROWS_WITHOUT_TITLES = 200;
 const LIST_FILE = /\.(csv|tsv|tab|txt|md|markdown|xlsx|xlsm|ods|xls)$/i;
@@ -32,6 +32,7 @@ function stockOrder() {
 export function jobOrder() {
   const { list, options } = state.job;
   const names = GROUPS.flatMap((group) => group.fields).filter(applies).map((field) => field.name);
+  if (kindOf() === "sheets") names.push(...BAND_FIELDS.map((field) => field.name));
   const given = Object.fromEntries([...names, "columns"].filter((name) => name in options).map((name) => [name, options[name]]));
   if (/^\d$/.test(given.stages)) given.stages = Number(given.stages);
   const source = list.file ?? { name: list.name, rows: list.rows.map((row) => Array.from(row, (cell) => cell ?? "")) };
@@ -52,6 +53,7 @@ function adopt(reading) {
   if (list.rows && reading.kind) {
     options.kind ??= reading.kind;
     if (isUsual.stock) job.stock = job.stockFiles.length ? [] : usualStock(options.kind, reading.units);
+    if (reading.job?.stock.headings.includes("Offcut")) options.offcuts ??= "first";
     // With no units at all, 3 could as well be inches.
     const units = reading.units ?? reading.job?.units;
     if (isUsual.kerf && units) options.kerf = usualKerf(units);
@@ -125,6 +127,15 @@ export function leaveFile() {
   list.file = null;
 }
 
+export function addColumns(added) {
+  leaveFile();
+  const { list } = state.job, width = list.rows.reduce((most, row) => Math.max(most, row.findLastIndex(Boolean) + 1), 0);
+  list.rows = [...list.rows]; // so that the table is drawn anew
+  added.forEach((title, place) => (list.rows[titleLine() - 1][width + place] = title));
+  announce("widened", width);
+  changed(0);
+}
+
 export function changeKind() {
   const job = state.job;
   if (isUntouched()) job.list.rows = [[...TITLES[kindOf()]]];
@@ -184,6 +195,6 @@ export function take({ options: { columns = {}, stock, ...others } }) {
     job.isUsual.stock = false;
   }
   if ("kerf" in others) job.isUsual.kerf = false;
-  for (const [name, value] of Object.entries(others)) job.options[name] = String(value);
+  for (const [name, value] of Object.entries(others)) job.options[name] = name.startsWith("band_") ? { ...job.options[name], "": value } : String(value);
   changed(0);
 }

@@ -1,7 +1,7 @@
 // Steps 2 and 3: the search as it goes, and its result.
 
 import { $, field, figure, fill, h, notice, picture, sentence, showAlert, table } from "./dom.js";
-import { revealRefusal } from "./editor.js";
+import { revealDoubt } from "./editor.js";
 import * as job from "./job.js";
 import { Follower, digest, download, isActive } from "./server.js";
 import { announce, on, save, state } from "./state.js";
@@ -12,8 +12,8 @@ export const COMPILING = "Compiling the solver for this computer. Only a first r
 export const WAITING = "Waiting for other jobs to end. This one starts by itself.";
 const FILES = [
   ["plan.pdf", "Report (PDF)"], ["labels.pdf", "Labels (PDF)", "logs"], ["plan.dxf", "DXF"], ["parts.csv", "Parts (CSV)"],
-  ["cuts.csv", "Cuts (CSV)"], ["offcuts.csv", "Offcuts (CSV)", "logs"], ["plan.svg", "Picture (SVG)"],
-  ["plan.json", "Plan, to open again"], ["job.json", "Job, to open again"],
+  ["cuts.csv", "Cuts (CSV)"], ["offcuts.csv", "New offcuts (CSV)", "logs"], ["store.csv", "Store after the job (CSV)", "logs"],
+  ["plan.svg", "Picture (SVG)"], ["plan.json", "Plan, to open again"], ["job.json", "Job, to open again"],
 ];
 const LABELS = [
   ["", "Usual for the paper"], ["3474", "A4: 70 × 37 (3474)"], ["L7159", "A4: 63.5 × 33.9 (L7159)"], ["L7160", "A4: 63.5 × 38.1 (L7160)"],
@@ -33,7 +33,7 @@ export const hasResult = () => Boolean(planner.run?.plan) && !isActive(planner.r
 
 export async function solve() {
   const reading = state.job.list && (await job.settled());
-  if (!reading?.job) return announce("show", "job"), revealRefusal();
+  if (!reading?.job) return announce("show", "job"), revealDoubt();
   try {
     showAlert("");
     await planner.start({ task: "solve", job: job.jobOrder(), ...state.search });
@@ -72,6 +72,7 @@ export function showSearch(run = planner.run, isNew = true) {
 function get(button, name) {
   const { id, plan } = planner.run, { paper, labels } = state.printing;
   const query = new URLSearchParams({ paper, ...(name === "plan.pdf" ? { labels: "none" } : labels && { labels }) });
+  if (name === "labels.pdf") for (const box of $("label-columns").querySelectorAll(":checked")) query.append("label_column", box.value);
   download(button, `runs/${id}/files/${name}?${query}`, `${plan.title.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "").slice(0, 80) || "job"}-${name}`);
 }
 
@@ -98,6 +99,8 @@ function showResult(run) {
   fill($("summary"), plan.summary.map((one) => h("div", { class: "scroll" }, table(one))));
   $("summary").parentNode.open = !plan.shopping.length;
   fill($("downloads"), FILES.filter((file) => file[2] !== plan.kind).map(([name, label]) => h("button", { onclick: ({ target }) => get(target, name) }, label)));
+  fill($("label-columns"), plan.label_columns.length > 0 && h("span", { class: "hint" }, "Also on the labels:"),
+    plan.label_columns.map((title) => h("label", {}, h("input", { type: "checkbox", value: title }), title)));
   viewer = new Viewer($("viewer"), run, (failure) => planner.recover(failure));
 }
 

@@ -22,7 +22,7 @@ export const researcher = new Follower("research", (run, isNew) => {
   fill($("best-read"));
   if (!run?.plan) return;
   const root = h("div");
-  fill($("best-read"), h("div", { class: "heading" }, h("h2", {}, "The best read"), h("span", { class: "hint" }, run.plan.figures.map(({ label, value }) => `${label}: ${value}`).join(" · ")),
+  fill($("best-read"), h("div", { class: "heading" }, h("h2", {}, "The best read"), h("span", { class: "hint" }, run.plan.figures.filter(({ label }) => label !== "Bound").map(({ label, value }) => `${label}: ${value}`).join(" · ")),
     h("button", { onclick: ({ target }) => download(target, `runs/${run.id}/files/plan.json`, "best-read.json") }, "Download its plan")), root);
   new Viewer(root, run, (failure) => researcher.recover(failure));
 });

@@ -24,13 +24,26 @@ export const GROUPS = [
     { name: "max_layouts", label: "Most layouts", kinds: ["prints"], placeholder: "any" },
     { name: "setup_cost", label: "Price of a layout", hint: "A sheet costs 1, unless it has a price", kinds: ["prints"] },
   ] },
-  { title: "Shop rules", fields: [
+  { title: "Banding and grain", adds: [
+    { label: "Add columns for banded edges", role: /^edge/, titles: ["Edge length 1", "Edge length 2", "Edge width 1", "Edge width 2"], hint: "Name an edge's band in its cell, such as Oak 2 mm." },
+    { label: "Add a column for matched grain", role: /^match$/, titles: ["Match"], hint: "Parts with the same word there are cut in a row." },
+  ], fields: [
+    { name: "sizes", label: "The list's sizes are", isWide: true, forLists: true, kinds: ["sheets"], choices: [["", "As its titles say"], ["finished", "Finished: take the bands off"], ["raw", "Raw: cut as they stand"]] },
+    { name: "match_along", label: "Matched parts lie", isWide: true, forLists: true, kinds: ["sheets"], choices: [["", "Where their sides are equal"], ["x", "End to end"], ["y", "Side by side"]] },
+  ] },
+  { title: "Offcuts", fields: [
     { name: "min_offcut", label: "Smallest offcut to keep", isWide: true, hint: "Length x width, such as 400 x 200", kinds: ["sheets"], placeholder: "keep none" },
     { name: "min_remnant", label: "Shortest offcut to keep", isWide: true, hint: "Anything shorter is scrap", kinds: ["bars"] },
-    { name: "stack", label: "Stack height", hint: "Cut at once", kinds: SAWN, placeholder: "1" },
-    { name: "roll", label: "Stock is", kinds: ["sheets"], choices: [["", "As given"], ["true", "A roll"]] },
+    { name: "offcuts", label: "Offcuts in store", isWide: true, kinds: SAWN, choices: [["first", "Use them first"], ["priced", "Count them at their price"]] },
+  ] },
+  { title: "More shop rules", fields: [
+    { name: "oversize", label: "Oversize", hint: "Added to each size", kinds: SAWN, placeholder: "none" },
+    { name: "stack", label: "Stack height", hint: "So many cut at once", kinds: SAWN, placeholder: "1" },
+    { name: "max_cut_length", label: "Longest cut", hint: "That the saw can make", kinds: ["sheets"], placeholder: "any" },
+    { name: "max_parts", label: "Most parts", hint: "In one layout", kinds: SAWN, placeholder: "any" },
     { name: "cut_cost", label: "Price of a cut", hint: "For lowest cost", kinds: SAWN },
     { name: "setup_cost", label: "Price of a layout", hint: "For lowest cost", kinds: SAWN },
+    { name: "roll", label: "The stock is", isWide: true, kinds: ["sheets"], choices: [["", "As given"], ["true", "A roll: only its first size counts"]] },
   ] },
   { title: "Reading the file", fields: [
     { name: "decimal", label: "Decimal mark", forLists: true, choices: [["", "Find it"], [".", "Point: 1.5"], [",", "Comma: 1,5"]] },
@@ -42,7 +55,13 @@ export const GROUPS = [
   ] },
 ];
 
+export const BAND_FIELDS = [
+  { name: "band_thickness", label: "Thickness" }, { name: "band_deduct", label: "Takes off" },
+  { name: "band_overhang", label: "Extra on each edge" }, { name: "band_cost", label: "Price" },
+];
+
 const ROLES = {
+  edges: "Banded edges", includes_bands: "Size has bands", match: "Matched set", match_along: "Set's direction",
   ignore: "Not used", rotate: "May turn", size: "Size (L × W)", variant: "Colour or grade", enabled: "Include",
   kind: "Material type", x: "X size", y: "Y size", z: "Z size",
 };
@@ -61,6 +80,9 @@ const STOCK = [
   { title: "Section", kinds: ["bars"], placeholder: "any" },
   { title: "Price", kinds: BOUGHT },
   { title: "Offcut", kinds: SAWN, placeholder: "no" },
+  { title: "Defects", kinds: ["sheets"], isRare: true, placeholder: "60x40 at 900x400" },
+  { title: "Defects", kinds: ["bars"], isRare: true, placeholder: "50 at 1200" },
+  ...["Left", "Right", "Bottom", "Top"].map((side) => ({ title: `${side} margin`, kinds: FLAT, isRare: true })),
 ];
 export const isFor = (kind) => (entry) => !entry.kinds || entry.kinds.includes(kind);
 export const stockColumns = (kind) => STOCK.filter(isFor(kind)).map((column) => ({ ...column, key: column.title }));
@@ -86,7 +108,7 @@ export function usualStock(kind, units) {
 const isImperial = (units) => units === "in" || units === "ft";
 export const usualKerf = (units) => (isImperial(units) ? "1/8 in" : "3 mm");
 
-const FIELDS = GROUPS.flatMap((group) => group.fields);
+const FIELDS = [...GROUPS.flatMap((group) => group.fields), ...BAND_FIELDS];
 export const optionsNamedIn = (text) => [...text.matchAll(/--([a-z][a-z-]+)/g)].map((flag) => flag[1].replaceAll("-", "_"));
 
 /** A message of the library's, with the page's labels in place of the command line's flags. */
@@ -100,7 +122,7 @@ export function plainly(text, kind = "sheets") {
 
 /** "keeps them apart" becomes "Keep them apart". */
 export function choiceLabel({ options, effect }) {
-  const order = effect.replace(/^in its place /, "").replace(/^gives\b/, "uses").replace(/^(\w+)s\b/, "$1");
-  const [[name, value]] = Object.entries(options), isPlain = ["columns", "units", "hidden_rows", "decimal"].includes(name);
+  const order = effect.replace(/, and NAME=.*/, "").replace(/^in its place /, "").replace(/^gives\b/, "uses").replace(/^(\w+)s\b/, "$1");
+  const [[name, value]] = Object.entries(options), isPlain = ["columns", "units", "hidden_rows", "decimal", "sizes"].includes(name);
   return order[0].toUpperCase() + order.slice(1) + (isPlain ? "" : ` (${value})`);
 }
