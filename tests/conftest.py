@@ -64,13 +64,18 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def recount(data):
-    """The independent checker: it raises at any fault in a plan, and returns the figures that it recounted."""
-    from isingcut.formats.outputs import plan_json
-
+def checker(data):
+    """The independent checker: its `check` raises at any fault in a plan, and returns the figures that it recounted."""
     spec = importlib.util.spec_from_file_location("check_plan", data.parent / "check_plan.py")
-    checker = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(checker)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+@pytest.fixture(scope="session")
+def recount(checker):
+    """The checker, for a Plan."""
+    from isingcut.formats.outputs import plan_json
 
     def check(plan):
         document = json.loads(plan_json(plan), parse_float=Fraction)

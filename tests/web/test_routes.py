@@ -81,7 +81,7 @@ def test_a_downloaded_model_decodes_to_the_energies_that_were_shown(server, tmp_
 @pytest.mark.parametrize("task", ["solve", "sample"])
 @pytest.mark.parametrize("backend", ["dwave", "leap", "leap-cqm"])
 def test_no_order_takes_a_paid_backend(server, task, backend):
-    answer = server.ask("/api/runs", {"task": task, "job": None, "backend": backend})
+    answer = server.ask("/api/runs", {"task": task, "job": {"source": {"rows": []}}, "backend": backend})
     assert answer.status == 422 and "backend" in answer.json["detail"]
 
 
