@@ -42,12 +42,12 @@ def _bound(plan: Plan, noun: str) -> Figure:
     elif noun and price and price * plan.stock_used == value and all(stock.price == price for stock in stocks):
         bound = counted(math.ceil(Fraction(plan.bound) / price), noun)
     elif goal == "stock cost" and all(stock.cost is None for stock in stocks):
-        bound = f"{math.floor(1000 * (1 - plan.gap)) / 10:g}% of it"
+        bound = f"{math.floor(1000 * (1 - plan.gap)) / 10:g}% as much" if plan.gap else "reached"
     elif goal in ("yield", "least demand met"):
         bound = f"{math.ceil(1000 * plan.bound) / 10:g}%"
     elif plan._maximises:
         bound = f"{goal} {math.ceil(100 * plan.bound) / 100:,.2f}"
-    note = f"no plan does better; gap {plan.gap:.1%}" if plan.gap else "reached: no plan does better"
+    note = f"no plan can beat it; gap {plan.gap:.1%}" if plan.gap else "this plan meets it"
     return Figure(label="Bound", value=bound, note=note)
 
 
@@ -56,8 +56,11 @@ def _figures(painter: Painter[Any]) -> list[Figure]:
     is_roll = any(getattr(plan.stock_of(layout), "height", 0) is None for layout in plan.layouts)
     noun = "" if is_roll else painter.noun.lower().removesuffix("s")
     used = counted(plan.stock_used, noun) if noun else " + ".join(one.amount for one in painter.purchases())
+    (goal, value), is_priced = plan._goals[0], any(getattr(stock, "cost", None) for stock in plan.instance.stock)
+    has_cost = goal == "cost" or (goal == "stock cost" and is_priced)
+    note = counted(len(plan.layouts), "layout") + (f"; cost {brief(value)}" if has_cost else "")
     return [
-        Figure(label="Stock used", value=used, note=counted(len(plan.layouts), "layout")),
+        Figure(label="Stock used", value=used, note=note),
         _bound(plan, noun),
         Figure(label="Yield", value=f"{plan.utilisation:.1%}", note=counted(plan.made.total(), "part")),
         Figure(label="Cuts", value=f"{plan.num_cuts:,}", note=plan._stack_note()),

@@ -79,7 +79,7 @@ def solve(page):
 
 def download(page, label, folder):
     with page.expect_download() as coming:
-        page.get_by_role("button", name=label).click()
+        page.get_by_role("button", name=re.compile(f"^{re.escape(label)}")).click()
     coming.value.save_as(path := folder / coming.value.suggested_filename)
     return path
 

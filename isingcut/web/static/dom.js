@@ -28,6 +28,7 @@ const asDrawing = window.trustedTypes?.createPolicy("drawing", { createHTML: (sv
 export function picture(svg, label) {
   const parsed = new DOMParser().parseFromString(asDrawing?.createHTML(svg) ?? svg, "image/svg+xml");
   const element = document.importNode(parsed.documentElement, true);
+  element.style.setProperty("--width", element.getAttribute("width"));
   element.setAttribute("role", "img");
   element.setAttribute("aria-label", label);
   return element;

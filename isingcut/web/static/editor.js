@@ -14,13 +14,14 @@ let reveals = [];
 const parts = new Grid($("parts"), "Parts", () => (job.dropLostRoles(), job.changed()), job.leaveFile);
 const stock = new Grid($("stock"), "Stock", () => job.changed(), () => (state.job.isUsual.stock = false));
 
+const listed = ({ headings, rows }) => h("div", { class: "scroll", tabindex: 0 }, table({ headings, rows: rows.slice(0, MOST_LISTED) }),
+  rows.length > MOST_LISTED && h("p", { class: "hint" }, `and ${rows.length - MOST_LISTED} more`));
+
 function showParts() {
   const { rows, isPartial } = state.job.list, reading = job.current.reading;
   if (!rows) {
     parts.rows = null;
-    const tables = [reading?.job?.parts, reading?.job?.stock].filter(Boolean);
-    return fill($("parts"), tables.map((one) => h("div", { class: "scroll" }, table({ ...one, rows: one.rows.slice(0, MOST_LISTED) }),
-      one.rows.length > MOST_LISTED && h("p", { class: "hint" }, `and ${one.rows.length - MOST_LISTED} more`))));
+    return fill($("parts"), reading?.job && listed(reading.job.parts));
   }
   const columnsOf = (width) => Array.from({ length: width }, (_, key) => ({ key, title: `column ${key + 1}` }));
   const widen = () => {
@@ -44,9 +45,12 @@ function showParts() {
 function showStock() {
   const { stock: rows, stockFiles, isUsual, list } = state.job, all = stockColumns(job.kindOf());
   const columns = all.filter(({ key, isRare }) => !isRare || state.job.showsRareColumns || rows.some((row) => row[key]));
+  $("rare-columns").textContent = `More columns: ${[...new Set(all.filter((one) => !columns.includes(one)).map(({ title }) => title.replace(/.* margin/, "margins").toLowerCase()))].join(", ")}`;
   $("rare-columns").hidden = columns.length === all.length;
   if (stock.rows !== rows || JSON.stringify(stock.columns) !== JSON.stringify(columns)) stock.show(rows, columns);
-  $("stock-hint").textContent = list.isJob ? "Anything here replaces the file's own stock"
+  const understood = job.current.reading?.job;
+  fill($("files-stock"), understood && (list.isJob || stockFiles.length > 0) && listed(understood.stock));
+  $("stock-hint").textContent = list.isJob ? "What you type here replaces the file's own stock"
     : isUsual.stock && rows.length ? "A usual size: change it to yours" : "";
   const remove = (place) => () => {
     stockFiles.splice(place, 1);
@@ -92,7 +96,7 @@ function showDoubts(reading) {
   }
   if (parts.rows) parts.mark(marks.parts);
   stock.mark(marks.stock);
-  fill($("part-notices"), above.parts, job.isUntouched() && notice("news", "Type a part on each row. Enter moves down, and Tab across."));
+  fill($("part-notices"), above.parts);
   fill($("stock-notices"), above.stock);
 }
 
@@ -120,7 +124,7 @@ export function showEditor() {
   $("go-back").hidden = !state.formerJob;
   $("go-back").textContent = `Go back to ${state.formerJob?.list.name}`;
   if (!list) return;
-  $("list-name").textContent = list.name;
+  $("list-name").textContent = job.isUntouched() ? "Type a part on each row. Tab moves across, and Enter down." : list.name;
   showParts();
   showStock();
   showRules();

@@ -49,7 +49,7 @@ export const EXAMPLES = [
   {
     name: "Gaskets", about: "From a roll, in the fewest cuts",
     options: { kind: "sheets", roll: "true", objective: "cuts", stages: "2", first_cut: "y" },
-    stock: [{ Length: "1000", Width: "1000" }],
+    stock: [{ Name: "Rubber", Length: "1000", Width: "1000" }],
     rows: rows(`Name,Width (mm),Height (mm)
       Lid,600,400
       Hatch,400,400

@@ -70,7 +70,8 @@ export class Grid {
       this.#draw();
       this.goTo(index);
     };
-    const button = h("button", { class: "remove", onclick: remove, "aria-label": `Remove row ${index + 1}`, title: "Remove this row" }, "×");
+    // Out of the way of Tab and Enter, which would remove rows by accident. A row that is cleared counts for nothing.
+    const button = h("button", { class: "remove", tabindex: -1, onclick: remove, "aria-label": `Remove row ${index + 1}`, title: "Remove this row" }, "×");
     return h("tr", { "data-index": index }, h("th", { scope: "row" }, index + 1), cells, h("td", { class: "status" }), h("td", {}, !this.isReadOnly && button));
   }
 

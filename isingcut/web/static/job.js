@@ -104,7 +104,9 @@ export function replaceJob(job) {
   changed(0);
 }
 
+/** A list that comes again, corrected, keeps its stock and rules. */
 export function openFile(file) {
+  if (state.job.list?.name === file.name && LIST_FILE.test(file.name)) return replaceJob({ ...structuredClone(state.job), list: { name: file.name, file } });
   const stem = file.name.replace(/\.[^.]*$/, "").trim();
   replaceJob({ ...emptyJob(), list: { name: file.name, file }, options: stem && LIST_FILE.test(file.name) ? { name: stem } : {} });
 }

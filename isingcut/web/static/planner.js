@@ -94,6 +94,7 @@ function showResult(run) {
   showResultNotices();
   $("result-title").textContent = plan.title;
   $("result-proof").textContent = (run.state === "stopped" ? "Stopped. " : "") + sentence(plan.proof);
+  $("search-longer").hidden = plan.optimal;
   fill($("result-figures"), [...plan.figures, ...(run.time_limit ? [timeFigure(run)] : [])].map(figure));
   fill($("shopping"), plan.shopping.map((one) => h("div", { class: "scroll" }, table(one))));
   fill($("summary"), plan.summary.map((one) => h("div", { class: "scroll" }, table(one))));
@@ -115,6 +116,7 @@ fill($("print-fields"), [
 
 $("solve-now").onclick = $("solve-again").onclick = solve;
 $("stop").onclick = () => planner.stop();
+$("search-longer").onclick = () => (announce("show", "solve"), $("field-time_limit").focus());
 $("get-pdf").onclick = ({ target }) => get(target, "plan.pdf");
 document.addEventListener("keydown", (event) => {
   if (state.view === "result") viewer?.onKey(event);

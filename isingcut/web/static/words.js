@@ -1,6 +1,7 @@
 // The plain names of options, roles and stock columns, and the kinds of job that each is for.
 
 const SAWN = ["sheets", "bars"], FLAT = ["sheets", "prints"], BOUGHT = ["sheets", "bars", "prints"];
+const STAGES = [["3", "3: strips, pieces, parts"], ["2", "2: strips, then parts"], ["any", "Any number"]];
 const YES_NO = (yes, no) => [["", "As the list says"], ["true", yes], ["false", no]];
 
 // A menu with no entry for "" shows what the job has by default. `forLists: false` is for the other files.
@@ -17,7 +18,8 @@ export const GROUPS = [
     { name: "kerf", label: "Gap", hint: "Between images", kinds: ["prints"] },
     { name: "trim", label: "Trim", hint: "Lost at each edge", kinds: FLAT, placeholder: "none" },
     { name: "trim", label: "Trim", hint: "Lost at the start", kinds: ["bars"], placeholder: "none" },
-    { name: "stages", label: "Stages", isWide: true, hint: "How often the cuts may change direction", kinds: FLAT, choices: [["2", "2: strips, then parts"], ["3", "3: strips, pieces, parts"], ["any", "Any number"]] },
+    { name: "stages", label: "Stages", isWide: true, hint: "How often the cuts may change direction", kinds: ["sheets"], choices: STAGES },
+    { name: "stages", label: "Stages", isWide: true, kinds: ["prints"], choices: STAGES.toReversed() },
     { name: "first_cut", label: "First cut", kinds: FLAT, choices: [["any", "Either way"], ["y", "Lengthwise"], ["x", "Crosswise"]] },
     { name: "rotate", label: "Turn parts", kinds: [...FLAT, "logs"], choices: YES_NO("All may turn", "None may turn") },
     { name: "block_cuts", label: "Most block cuts", hint: "Turns of a log", kinds: ["logs"], placeholder: "any" },
@@ -80,6 +82,7 @@ const STOCK = [
   { title: "Section", kinds: ["bars"], placeholder: "any" },
   { title: "Price", kinds: BOUGHT },
   { title: "Offcut", kinds: SAWN, placeholder: "no" },
+  { title: "Name", isRare: true },
   { title: "Defects", kinds: ["sheets"], isRare: true, placeholder: "60x40 at 900x400" },
   { title: "Defects", kinds: ["bars"], isRare: true, placeholder: "50 at 1200" },
   ...["Left", "Right", "Bottom", "Top"].map((side) => ({ title: `${side} margin`, kinds: FLAT, isRare: true })),
