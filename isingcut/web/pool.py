@@ -19,7 +19,8 @@ from isingcut.web.worker import LENGTH, Ending, framed
 
 T = TypeVar("T")
 POLL_SECONDS = 0.05
-SECONDS_TO_STOP, SECONDS_TO_COMPILE = 3.0, 900.0
+SECONDS_TO_STOP = 20.0  # a very large plan takes seconds to check and send
+SECONDS_TO_COMPILE = 900.0
 
 
 class TaskError(IsingcutError):

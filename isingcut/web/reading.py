@@ -10,6 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from isingcut.drawing.bands import band_price
 from isingcut.formats.shapes import SHAPES
 from isingcut.formats.stock_lists import TABLE_SUFFIXES, is_size
 from isingcut.formats.tables.doubts import Doubt
@@ -128,6 +129,7 @@ def _job_view(job: Instance) -> JobView:
             "band_thickness": spoken(band.thickness, job.units),
             "band_deduct": spoken(band.deduction, job.units),
             "band_overhang": spoken(band.overhang, job.units),
+            "band_cost": "" if band.cost is None else band_price(band.cost, job.units),
         }
         for band in getattr(job, "bands", ())
     }

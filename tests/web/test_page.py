@@ -96,7 +96,7 @@ def test_paste_mend_solve_reload_stop_and_download(page, checker, tmp_path):
     page.click("#solve-again")
     expect(page.locator("#gallery svg").first).to_be_visible()
     page.reload()
-    expect(page.locator("#solve-figures")).to_contain_text(re.compile(r"\d sheets.*Bound\d+ cuts.*at most 300 s"))
+    expect(page.locator("#solve-figures")).to_contain_text(re.compile(r"\d sheets.*Bound\d+ cuts.*may take 300 s"))
     page.click("#stop")
     expect(page.locator("#result-proof")).to_contain_text("Stopped")
     plan = json.loads(download(page, "Plan, to open again", tmp_path).read_text(), parse_float=Fraction)

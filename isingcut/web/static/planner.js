@@ -38,13 +38,14 @@ export async function solve() {
     showAlert("");
     await planner.start({ task: "solve", job: job.jobOrder(), ...state.search });
     announce("show", "solve");
+    $("stop").ariaBusy = null;
     $("stop").focus();
   } catch (failure) {
     showAlert(failure.message);
   }
 }
 
-const timeFigure = (run) => ({ label: "Time", value: `${run.seconds.toFixed(1)} s`, note: run.time_limit && `of at most ${run.time_limit} s` });
+const timeFigure = (run) => ({ label: "Time", value: `${run.seconds.toFixed(1)} s`, note: run.time_limit && `the search may take ${run.time_limit} s` });
 const NO_FIGURES = ["Stock used", "Bound", "Yield", "Cuts"].map((label) => ({ label, value: "–" }));
 
 export function showSearch(run = planner.run, isNew = true) {
@@ -115,7 +116,7 @@ fill($("print-fields"), [
 ].map((one) => field(one, state.printing, save)));
 
 $("solve-now").onclick = $("solve-again").onclick = solve;
-$("stop").onclick = () => planner.stop();
+$("stop").onclick = () => (($("stop").ariaBusy = "true"), planner.stop());
 $("search-longer").onclick = () => (announce("show", "solve"), $("field-time_limit").focus());
 $("get-pdf").onclick = ({ target }) => get(target, "plan.pdf");
 document.addEventListener("keydown", (event) => {

@@ -73,7 +73,9 @@ export class Viewer {
     if (!drawing || number !== this.number) return;
     this.drawing = drawing;
     this.caption.textContent = `Layout ${drawing.caption}`;
-    this.sketches.forEach((sketch, index) => (sketch.ariaCurrent = String(index + 1 === number)));
+    this.sketches.forEach((sketch, index) => Object.assign(sketch, { ariaCurrent: String(index + 1 === number), tabIndex: index + 1 === number ? 0 : -1 }));
+    const sketch = this.sketches[number - 1], strip = sketch.parentNode;
+    if (strip) strip.scrollLeft = sketch.offsetLeft - (strip.clientWidth - sketch.offsetWidth) / 2;
     this.turns.forEach((turn, side) => (turn.ariaDisabled = String(!this.sketches[number - 2 + 2 * side])));
     [this.piece, this.fence, this.marks] = ["piece", "fence", "marks"].map((name) => shape("path", { class: name }));
     const svg = picture(drawing.svg, this.caption.textContent);
