@@ -152,12 +152,13 @@ def read(job: Job) -> Reading:
     except InputError as failure:
         return Reading(job=None, refusal=_notice(Doubt.of(failure), job))
     kind: Any = found.job.kind if found.job else found.kind
+    notes = [_notice(Doubt(note), job) for note in found.notes]
     units = found.job.units if found.job else found.units
     return Reading(
         job=_job_view(found.job) if found.job else None,
         refusal=_notice(found.refusal, job) if found.refusal else None,
         warnings=[_notice(warning, job) for warning in found.warnings],
-        notes=[_notice(Doubt(note), job).text for note in found.notes],
+        notes=[("" if note.stock is None else "stock: ") + note.text for note in notes],
         kind=kind,
         units=found.units,
         is_plan=isinstance(job.source, File) and not found.rows and b'"isingcut-plan"' in job.source.content,

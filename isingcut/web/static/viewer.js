@@ -60,6 +60,7 @@ export class Viewer {
 
   mark(number) {
     this.marks?.setAttribute("d", this.drawing.marks[number] ?? "");
+    for (const title of this.canvas.querySelectorAll("rect title")) title.parentNode.classList.toggle("marked", title.textContent.startsWith(`${number} `));
     const holders = this.plan.parts[number?.slice(1) - 1]?.drawings ?? [];
     this.sketches.forEach((sketch, index) => sketch.classList.toggle("holds", holders.includes(index + 1)));
     for (const row of this.lists.Parts.querySelectorAll("[data-part]")) row.classList.toggle("current", row.dataset.part === number);

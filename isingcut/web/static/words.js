@@ -27,8 +27,8 @@ export const GROUPS = [
     { name: "setup_cost", label: "Price of a layout", hint: "A sheet costs 1, unless it has a price", kinds: ["prints"] },
   ] },
   { title: "Banding and grain", adds: [
-    { label: "Add columns for banded edges", role: /^edge/, titles: ["Edge length 1", "Edge length 2", "Edge width 1", "Edge width 2"], hint: "Name an edge's band in its cell, such as Oak 2 mm." },
-    { label: "Add a column for matched grain", role: /^match$/, titles: ["Match"], hint: "Parts with the same word there are cut in a row." },
+    { label: "Add columns for banded edges", role: /^edge/, titles: ["Edge length 1", "Edge length 2", "Edge width 1", "Edge width 2"], hint: "In an Edge column, name the band, such as Oak 2 mm." },
+    { label: "Add a column for matched grain", role: /^match$/, titles: ["Match"], hint: "Parts with the same word under Match are cut in a row." },
   ], fields: [
     { name: "sizes", label: "The list's sizes are", isWide: true, forLists: true, kinds: ["sheets"], choices: [["", "As its titles say"], ["finished", "Finished: take the bands off"], ["raw", "Raw: cut as they stand"]] },
     { name: "match_along", label: "Matched parts lie", isWide: true, forLists: true, kinds: ["sheets"], choices: [["", "Where their sides are equal"], ["x", "End to end"], ["y", "Side by side"]] },
@@ -116,7 +116,7 @@ export const optionsNamedIn = (text) => [...text.matchAll(/--([a-z][a-z-]+)/g)].
 
 /** A message of the library's, with the page's labels in place of the command line's flags. */
 export function plainly(text, kind = "sheets") {
-  return text.replace(/--([a-z][a-z-]+)/g, (flag, word, at) => {
+  return text.replace(/ \w+(?= says otherwise)/, "").replace(/--([a-z][a-z-]+)/g, (flag, word, at) => {
     const name = word.replaceAll("-", "_");
     const label = name === "stock" ? "Stock" : FIELDS.filter(isFor(kind)).find((one) => one.name === name)?.label;
     return !label ? flag : at ? `“${label}”` : label;
