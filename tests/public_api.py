@@ -47,7 +47,7 @@ def public_api():
                 lines.update(_members(full_name, value))
             elif callable(value):
                 lines.update(_arguments(full_name, value))
-    for module in ("charts", "commands", "learning", "research", "serving"):
+    for module in ("charts", "commands", "learning", "research", "serving", "warming"):
         import_module(f"isingcut.cli.{module}")
     lines.update(_flags("$ isingcut", typer.main.get_command(import_module("isingcut.cli.shared").app)))
     lines.update(_flags("$ isingcut.bench", typer.main.get_command(import_module("isingcut.bench.command").app)))

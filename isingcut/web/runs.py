@@ -14,7 +14,11 @@ from isingcut.web.answers import RunView
 from isingcut.web.asking import Order
 from isingcut.web.pool import Pool, TaskError, Watch
 
-SEARCH_MODULES = ("isingcut.web.tasks", "isingcut.runtime.compiling", "isingcut.sheets.entry", "isingcut.bars.entry")
+# Loaded while a worker is idle, so that the first drawing does not wait for them.
+SEARCH_MODULES = [
+    f"isingcut.{name}"
+    for name in ("web.tasks", "search.driver", "backends.replica.backend", "sheets.entry", "bars.entry")
+]
 
 
 @dataclass(frozen=True)
