@@ -96,9 +96,11 @@ def scale() -> None:
     fields = {"kerf": 4, "stages": 3, "first_cut": "any", "objective": "material"}
     job, firsts = isingcut.Instance(stock=[{"width": 2800, "height": 2070}], parts=parts, **fields), []
     started = time.perf_counter()
-    plan = isingcut.solve(
-        job, 30, seed=0, on_plan=lambda one: firsts.append((time.perf_counter() - started, one.stock_used))
-    )
+
+    def note(plan: isingcut.Plan) -> None:
+        firsts.append((time.perf_counter() - started, plan.stock_used))
+
+    plan = isingcut.solve(job, 30, seed=0, on_plan=note)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     row = [job.num_parts, *firsts[0], plan.stock_used, int(plan.bound) // job.stock[0].price, megabytes]
     show(["pieces", "first plan, s", "its sheets", "after 30 s", "bound", "MB"], [row])

@@ -21,7 +21,7 @@ def is_tiny(program: IntegerProgram) -> bool:
 
 
 def solved_exactly(program: IntegerProgram, pool: Pool) -> Solution | None:
-    """The best solution of the pool's columns. None if there is none, or if finding it is too much work."""
+    """The best solution of the pool's columns, in the fewest runs. None if there is none, or it is too much work."""
     # What is left of each item and limited stock is a field of one integer. Its top bit is lost if too much is taken.
     amounts = [*program.demand.tolist(), *(min(most, int(program.demand.sum())) for most in program.limits.values())]
     width, items = max(amounts).bit_length() + 1, len(program.demand)
@@ -32,7 +32,7 @@ def solved_exactly(program: IntegerProgram, pool: Pool) -> Solution | None:
         column = pool.column(index)
         fields = [*column.items, *([field_of[column.stock]] if column.stock in field_of else [])]
         setup = program.setup * (column.stock not in program.openings)
-        for copies in range(1, 1 + (most if setup else min(most, 1))):
+        for copies in range(1, 1 + most):
             cost = (copies * column.cost[0] + setup, copies * column.cost[1])
             runs[column.items[0]].append((copies * sum(1 << width * field for field in fields), cost, column, copies))
 
@@ -50,7 +50,7 @@ def solved_exactly(program: IntegerProgram, pool: Pool) -> Solution | None:
                 if rest := best(left - taken, opened | {column.stock} if opens else opened):
                     extra = program.openings[column.stock] if opens else (0, 0)
                     cost = (first + extra[0] + rest[0][0], second + extra[1] + rest[0][1])
-                    if found is None or cost < found[0]:
+                    if found is None or (cost, len(rest[1]) + 1) < (found[0], len(found[1])):
                         found = cost, ((column, copies), *rest[1])
         return found
 

@@ -36,6 +36,7 @@ class Incumbent:
         self.score = self.judge(self.current)
         self.best = Best(self.current, self.score, "nothing")  # replaced whole, since another thread reads it
         self.improvements = Counter[str]()
+        self.layout_in_ties = 0  # how much a further layout must save of the objective's second part
 
     def judge(self, solution: Solution) -> Score:
         program = self.program
@@ -52,6 +53,9 @@ class Incumbent:
             return False
         score = self.judge(solution)
         if (score.objective, score.layouts) > (self.score.objective, self.score.layouts):
+            return False
+        is_tied = score.objective[:2] == self.score.objective[:2]
+        if is_tied and self.score.second - score.second < self.layout_in_ties * (score.layouts - self.score.layouts):
             return False
         self.current, self.score = solution, score
         improved = score.objective < self.best.score.objective

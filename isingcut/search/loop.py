@@ -197,6 +197,7 @@ class Search:
         pool, proves = self.problem.tiny_pool() or (None, ())
         if not (found := pool and solved_exactly(self.program, pool)):
             return False
+        self.incumbent.layout_in_ties = 0
         self.incumbent.propose(found, "exact dynamic programming")
         costs = zip(self.program.cost(found), self.bounds, proves, strict=True)
         self.bounds = [least if is_proven else bound for least, bound, is_proven in costs]

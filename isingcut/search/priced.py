@@ -17,6 +17,7 @@ from isingcut.search.recombining import MOST_TYPES, recombined
 
 MOST_MET, BOUNDS_A_TURN = 12_000, 30
 GROUP_TYPES, LONG_RUN_COPIES, COMPLETIONS, LEFT_TO_COMPLETE = 40, 12, 6, 0.25  # the last as a share of the time
+LAYOUT_IN_CUTS = 4  # each layout is a new set-up at the saw
 FEW_PIECES = 400  # with more, neighbourhoods of single sheets seldom save one
 STALLED_GAIN = 0.01  # of the objective's second part, over a sweep of the whole solution
 
@@ -28,6 +29,7 @@ class PricedSearch(Search):
 
     def __init__(self, problem: PricedProblem, settings: Settings, clock: Clock) -> None:
         super().__init__(problem, settings, clock)
+        self.incumbent.layout_in_ties = LAYOUT_IN_CUTS * (problem.instance.objective == "material")
         self._met, self._fresh = Pool.of([]), dict[int, list[Column]]()
         self._dives, self._num_dives = dict[int, Iterator[Subproblem]](), Counter[int]()
         self._proposals = dict[int, tuple[Solution, str]]()
