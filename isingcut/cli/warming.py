@@ -42,6 +42,7 @@ def _sheets() -> None:
     sheet, roll = [{"width": 100, "height": 90}], [{"width": 300, "height": None}]
     few: Any = _parts(4, 1, "width", "height")
     _work(None, stock=sheet, parts=few, stages=3)
+    _work("ffdh", stock=sheet, parts=few, max_parts=2)
     _work(None, build=True, stock=sheet, parts=_parts(6, 1, "width", "height"), stages=2)
     _work(None, build=True, stock=sheet, parts=_parts(3, 30, "width", "height"), stages=3)
     _work(None, stock=roll, parts=_parts(30, 1, "width", "height"), stages=2)
@@ -54,6 +55,7 @@ def _sheets() -> None:
 def _bars() -> None:
     _work(None, "genetic", build=True, kind="bars", stock=[{"length": 100}], parts=_parts(6, 1, "length"))
     _work(None, build=True, kind="bars", stock=[{"length": 400}], parts=_parts(14, 30, "length"))
+    _work(None, build=True, kind="bars", stock=[{"length": 400}], parts=_parts(14, 30, "length"), max_parts=9)
 
 
 def _prints() -> None:
