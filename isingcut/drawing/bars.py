@@ -66,6 +66,12 @@ class BarPainter(Painter[BarPlan]):
         for defect in stock.defects:
             yield Mark("defect", ((defect.x, min(stock.length, defect.x + defect.length)), self._across))
 
+    def room_in(self, panel: Panel, leftover: Box) -> Box:
+        """Its longest stretch with no defect."""
+        (start, end), across = leftover
+        sound = [(max(start, low), min(end, high)) for low, high in self.plan.stock_of(panel.layout).sound_stretches]
+        return max(sound, key=lambda span: span[1] - span[0], default=(start, end)), across
+
     def sticker(self, part: Any) -> list[str]:
         return [*super().sticker(part), shown(part.comment)]
 

@@ -211,6 +211,10 @@ class Painter(ABC, Generic[P]):
     def box_of(self, placed: Placement) -> Box:
         return placed.box
 
+    def room_in(self, panel: Panel, leftover: Box) -> Box:
+        """Where its name goes."""
+        return leftover
+
     def offcuts_in(self, panel: Panel) -> list[Offcut]:
         bottom, top = panel.frame[1]
         return [offcut for offcut in self.offcuts[panel.number - 1].values() if bottom <= offcut.box[1][0] < top]
@@ -258,13 +262,13 @@ class Painter(ABC, Generic[P]):
                 self.abbreviated.add(placed.name)
         for mark in self.marks(panel):
             patches += mark_shapes(mark, rect(mark.box), self.band_numbers)
-            if mark.kind == "defect":
+            if mark.kind == "defect" and not self.is_strip:  # on a bar, a cut's number has no other place
                 badges.avoid(rect(mark.box))
         kept = {offcut.box: offcut.name for offcut in self.offcuts_in(panel)}
         for box in panel.leftovers:
             (x1, x2), (y1, y2) = box
             if min(x2 - x1, y2 - y1) * Decimal(scale) > 16:
-                write(rect(box), kept.get(box, ""), self.box_size(box), "", MUTED)
+                write(rect(self.room_in(panel, box)), kept.get(box, ""), self.box_size(box), "", MUTED)
         lines = []
         for number, cut in panel.cuts:
             middle = max(panel.frame[cut.axis == "y"][0], cut.at + self.plan.instance.kerf / 2)

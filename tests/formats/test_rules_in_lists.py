@@ -150,6 +150,7 @@ def test_options_place_margins_and_defects_on_the_sheet_as_it_is_drawn():
             "Name;Length (mm);Width (mm);Qty;Trim;Left margin;Top margin;Defects (cm)\n"
             "a;1000;600;3;5;0;12,5;6x4 at 90x40 | 20mm x 20mm @ 0x1,5\nb;900;900;1;0;;;",
         ),
+        ("Length (mm)\n300", "Name,Length (mm),Qty,Defects\na,1000,3,50 at 20; 10 at 800"),
     ],
 )
 def test_margins_and_defects_go_through_the_store(tmp_path, parts, store, recount):
