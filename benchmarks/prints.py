@@ -1,13 +1,19 @@
-"""Print runs, at a setup of 20 and a sheet of 1: `table [SECONDS]`, `examples`, `annealing [SECONDS]`, `model`."""
+"""Print runs, at a setup of 20 and a sheet of 1.
+
+`table [SECONDS]`, `examples`, `bounds`, `annealing [SECONDS]`, `model`.
+"""
 
 import sys
 import time
 import warnings
 from decimal import Decimal
+from itertools import accumulate
 from typing import Any
 
 import isingcut
 from benchmarks.common import MODEL_HEADINGS, checked, data, model_row, show
+from isingcut.prints.bounds import LowerBound
+from isingcut.prints.scaled import ScaledInstance
 
 # Table 5 of Bonnevay, Aubertin and Gavin (2015): the mean and the best cost of ten runs, for 20, 30, 40 and 50 images.
 TABLE_5 = {
@@ -60,6 +66,21 @@ def examples() -> None:
     show(["job", "cost", "layouts", "bound", "our genetic"], rows)
 
 
+def bounds(work: float = 2e8) -> None:
+    """At first, and after a set amount of work."""
+    jobs = {name: job for name, (job, _, _) in _instances().items()}
+    rows: list[list[Any]] = []
+    for name, job in (jobs | {"print day": isingcut.load(data() / "tables" / "print-day.json")}).items():
+        started, lower = time.process_time(), LowerBound(scaled := ScaledInstance(job))
+        first = lower.cost
+        next((spent for spent in accumulate(lower.steps()) if spent > work), None)
+        rows.append(
+            [name, *(int(scaled.money.decimal(own)) for own in (first, lower.cost)), time.process_time() - started]
+        )
+    rows.insert(-1, ["all", *(sum(column) for column in list(zip(*rows[:-1], strict=True))[1:])])
+    show(["instance", "first bound", "bound", "CPU s"], rows)
+
+
 def annealing(seconds: float = 3) -> None:
     """What the QUBO adds, when it gets a share of the same time."""
     rows = []
@@ -84,6 +105,6 @@ def model(seconds: float = 10) -> None:
 
 
 if __name__ == "__main__":
-    {"table": table, "examples": examples, "annealing": annealing, "model": model}[sys.argv[1]](
+    {"table": table, "examples": examples, "bounds": bounds, "annealing": annealing, "model": model}[sys.argv[1]](
         *map(float, sys.argv[2:])
     )

@@ -47,15 +47,15 @@ def solve(instance: PrintInstance, run: Run) -> Plan:
 
 
 def _search(instance: PrintInstance, run: Run) -> Plan:
-    from isingcut.prints.ganging import Ganging
     from isingcut.prints.genetic import Evolution
     from isingcut.prints.model import recombined
+    from isingcut.prints.proving import Proving
     from isingcut.prints.standing import checked_job
 
     job = checked_job(instance)
     if run.method == "genetic":
         return run.watch(Evolution(job, run))
-    search = Ganging(job, run, partial(recombined, job, run) if run.method == "anneal" else None)
+    search = Proving(job, run, partial(recombined, job, run) if run.method == "anneal" else None)
     return run.watch(search, 3 * sum(len(gang.tokens) for gang in search.best.runs))
 
 

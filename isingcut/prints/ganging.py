@@ -32,10 +32,19 @@ class Ganging:
 
     def __init__(self, job: ScaledInstance, run: Run, recombine: Recombine | None = None) -> None:
         self.job, self.run, self.recombine = job, run, recombine
-        self.best, self.bound, self.fewest = first_best(job), bounds.least_cost(job), bounds.fewest_layouts(job)
+        self.best, self.lower = first_best(job), bounds.LowerBound(job)
+        self.bound, self.tie_bound = self.lower.cost, 0  # on the cost, and at that cost on the overproduction
         self.rounds, self.improvements = 0, Counter[str]()
         self.by_layouts = {len(self.best.runs): self.best}  # the best with each number of layouts
         self.recent = deque[Best]([self.best], POOLED_PLANS)
+
+    @property
+    def is_settled(self) -> bool:
+        return not self.best.standing.unmet and self.best.standing.cost <= self.bound
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.is_settled and self.best.standing.overproduction <= self.tie_bound
 
     def _keep(self, found: Best) -> bool:
         if found.standing <= self.by_layouts.get(len(found.runs), found).standing:
@@ -83,7 +92,7 @@ class Ganging:
         own = np.isin(np.arange(len(short)), [image for gang in freed for image in gang.images])
         others = random.permutation(np.flatnonzero((job.surplus(runs) < 0) & ~own))[:MOST_IMAGES]
         images = np.sort(np.concatenate([np.flatnonzero(own & (short > 0)), others]))
-        fewest = 1 if kept else self.fewest
+        fewest = 1 if kept else self.lower.layouts
         layouts = max(fewest, len(freed) + int(random.choice([-1, 0, 0, 1] if job.setup else [0, 1])))
         if self.rounds == 1 and not kept:  # the first plan's number says little
             layouts = min(MOST_LAYOUTS, fewest + lane * (1 + fewest // 4))
@@ -120,14 +129,8 @@ class Ganging:
     def work(self) -> None:
         clock, work, stale = self.run.clock, float(FIRST_WORK), 0.0
         while self.rounds < self.run.max_rounds and not clock.is_up():
-            unmet, cost, overproduction = self.best.standing
-            settled = not unmet and cost <= self.bound
-            patience = (
-                PATIENCE
-                * len(self.job.demand) ** 2
-                / (30 if settled or (unmet and bounds.is_surely_short(self.job)) else 1)
-            )
-            if (settled and not overproduction) or stale > patience:
+            is_idle = self.is_settled or (self.best.standing.unmet and bounds.is_surely_short(self.job))
+            if self.is_optimal or stale > PATIENCE * len(self.job.demand) ** 2 / (30 if is_idle else 1):
                 return
             improved = self._round(int(work))
             stale = 0 if improved else stale + work
@@ -144,4 +147,4 @@ class Ganging:
 
     def plan(self) -> PrintPlan:
         best, details = self.best, {"improvements": dict(+self.improvements.copy()), "rounds": self.rounds}
-        return plan_of(self.job, best, self.run.origin(best.method, **details), self.bound)
+        return plan_of(self.job, best, self.run.origin(best.method, **details), self.bound, self.tie_bound)

@@ -158,7 +158,7 @@ class Evolution:
         if len(job.demand) > MOST_IMAGES:
             raise TooLargeError(f"the genetic algorithm takes at most {MOST_IMAGES} images, not {len(job.demand):,}")
         self.job, self.run, self.random = job, run, np.random.default_rng(run.seed)
-        self.best, self.bound, self.generations = first_best(job), bounds.least_cost(job), 0
+        self.best, self.bound, self.generations = first_best(job), bounds.LowerBound(job).cost, 0
         self.largest_first = np.argsort(-job.areas, kind="stable")
 
     def _tools(self, layouts: int, seed: int) -> Tools:

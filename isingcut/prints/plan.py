@@ -63,6 +63,11 @@ class PrintPlan(RectanglePlan):
     def _figures_note(self) -> str:
         return f"cost {plain(self.cost)}, yield {self.utilisation:.1%}, overproduction {self.overproduction:,}"
 
+    def _bound_in_words(self, goal: str, value: Decimal, bound: Decimal) -> str:
+        if goal == "cost":
+            return f"cost {plain(value)}, and no plan costs less than {plain(bound)}"
+        return f"at least {bound:,} spare {'copy' if bound == 1 else 'copies'}"
+
     def _figures(self) -> dict[str, Any]:
         surplus = {part.name: self.made[part.name] - part.quantity for part in self.instance.parts}
         return {

@@ -49,8 +49,7 @@ def generated_pool(job: ScaledInstance) -> list[Runs]:
     """The best plan first."""
     search = _Race(job, Run.fixed(ROUNDS))
     search.work()
-    unmet, cost, _ = search.best.standing
-    if (unmet or cost > search.bound) and len(search.best.runs) <= MOST_LAYOUTS and len(job.demand) <= MOST_IMAGES:
+    if not search.is_settled and len(search.best.runs) <= MOST_LAYOUTS and len(job.demand) <= MOST_IMAGES:
         search.halve()
     search.plan()  # raises if no plan was found
     return search.pooled()

@@ -1,87 +1,21 @@
-"""The exact reference: every set of images that a guillotine layout can hold, and CP-SAT to choose their runs.
+"""The exact reference: CP-SAT chooses the runs of all the layouts that there are."""
 
-It shares no model code with the search.
-"""
-
-from collections import defaultdict
-from collections.abc import Iterator
-from decimal import Decimal
-from itertools import product
-from operator import add, le
-from typing import NamedTuple
+from typing import Any
 
 from ortools.sat.python import cp_model
 
-from isingcut.geometry.layout import Layout, Placement
+from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import Scale
-from isingcut.jobs.rectangles import Part, Stock
+from isingcut.prints.enumeration import Listed, listed_layouts
 from isingcut.prints.instance import PrintInstance
 from isingcut.prints.plan import tidy_layout
-from isingcut.runtime.errors import NoPlanError, TooLargeError
 from isingcut.search.cp_sat import Limits, Reference, solve_exactly
 
 MOST_PAIRS = 3_000_000
-Counts = tuple[int, ...]
 
 
-class _Block(NamedTuple):
-    """One image, or two blocks in a row. `stages` is how many it takes if the first cuts are across x, and across y."""
-
-    size: tuple[Decimal, Decimal]
-    stages: tuple[int, int]
-    image: Part | None = None
-    row: tuple["_Block", ...] = ()
-    axis: int = 0
-
-    def beats(self, other: "_Block") -> bool:
-        return all(map(le, self.size, other.size)) and all(map(le, self.stages, other.stages))
-
-    def placed(self, x: Decimal, y: Decimal, gap: Decimal) -> Iterator[Placement]:
-        if self.image:
-            yield Placement(self.image.name, x, y, *self.size)
-        for block in self.row:
-            yield from block.placed(x, y, gap)
-            x, y = (x, y + block.size[1] + gap) if self.axis else (x + block.size[0] + gap, y)
-
-
-def _joined(one: _Block, other: _Block, axis: int, job: PrintInstance) -> _Block:
-    along, across = one.size[axis] + other.size[axis] + job.kerf, max(one.size[1 - axis], other.size[1 - axis])
-    stages = max(1, one.stages[axis], other.stages[axis]) if job.stages else 0
-    own, turned = (stages, stages + 1) if job.stages else (0, 0)
-    return _Block(
-        (across, along) if axis else (along, across), (turned, own) if axis else (own, turned), None, (one, other), axis
-    )
-
-
-def _every_layout(job: PrintInstance, stock: Stock, limits: Limits) -> dict[Counts, _Block]:
-    """By the number of images, keeping for each set those blocks that no other beats in size and stages."""
-    levels, demand, pairs = [defaultdict[Counts, list[_Block]](list)], [part.quantity for part in job.parts], 0
-
-    def offer(counts: Counts, block: _Block) -> None:
-        if stock.holds(*block.size) and min(block.stages[axis] for axis in job.first_axes) <= (job.stages or 0):
-            rivals = levels[-1][counts]
-            if not any(rival.beats(block) for rival in rivals):
-                rivals[:] = [block, *(rival for rival in rivals if not block.beats(rival))]
-
-    for part in filter(stock.takes, job.parts):
-        for size in part.sizes:
-            offer(tuple(int(other is part) for other in job.parts), _Block(size, (0, 0), part))
-    while levels[-1]:
-        levels.append(defaultdict(list))
-        for smaller in range(len(levels) // 2):
-            for (one, ones), (other, others) in product(levels[smaller].items(), levels[-2 - smaller].items()):
-                if (pairs := pairs + len(ones) * len(others)) > MOST_PAIRS:
-                    raise TooLargeError(f"the reference would weigh over {MOST_PAIRS:,} pairs of blocks: use solve")
-                if limits.clock.is_up():
-                    raise NoPlanError("the reference was stopped while it listed the layouts: give it more time")
-                if all(map(le, counts := tuple(map(add, one, other)), demand)):
-                    for first, second, axis in product(ones, others, (0, 1)):
-                        offer(counts, _joined(first, second, axis, job))
-    return {counts: blocks[0] for level in levels for counts, blocks in level.items()}
-
-
-def print_reference(job: PrintInstance, limits: Limits) -> Reference:
-    listed = [(s, *found) for s in job.stock if s.count != 0 for found in _every_layout(job, s, limits).items()]
+def runs_program(job: PrintInstance, listed: Listed) -> tuple[cp_model.CpModel, list[Any], list[tuple[Any, Scale]]]:
+    """The model, each layout's run, and the cost and the overproduction with their units."""
     model, total, runs, switches = cp_model.CpModel(), cp_model.LinearExpr.sum, [], []
     for _, counts, _ in listed:
         longest = max(-(-part.quantity // n) for part, n in zip(job.parts, counts, strict=True) if n)
@@ -103,6 +37,12 @@ def print_reference(job: PrintInstance, limits: Limits) -> Reference:
         cost += money.whole(stock.price) * sheets
         if stock.count:
             model.add(sheets <= stock.count)
+    return model, runs, [(cost, money), (total(printed) - job.num_parts, Scale.coarsest([1]))]
+
+
+def print_reference(job: PrintInstance, limits: Limits) -> Reference:
+    listed = listed_layouts(job, limits.clock, MOST_PAIRS)
+    model, runs, goals = runs_program(job, listed)
 
     def read(solver: cp_model.CpSolver) -> tuple[Layout, ...]:
         return tuple(
@@ -111,5 +51,4 @@ def print_reference(job: PrintInstance, limits: Limits) -> Reference:
             if run
         )
 
-    goals = [(cost, money), (total(printed) - job.num_parts, Scale.coarsest([1]))]
     return solve_exactly(job, model, goals, read, limits)

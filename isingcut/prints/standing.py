@@ -68,7 +68,7 @@ def checked_job(instance: PrintInstance) -> ScaledInstance:
     return job
 
 
-def plan_of(job: ScaledInstance, best: Best, origin: Origin, bound: int) -> PrintPlan:
+def plan_of(job: ScaledInstance, best: Best, origin: Origin, bound: int, tie_bound: int = 0) -> PrintPlan:
     instance = job.instance
     if best.standing.unmet:
         short = bounds.is_surely_short(job)
@@ -78,4 +78,6 @@ def plan_of(job: ScaledInstance, best: Best, origin: Origin, bound: int) -> Prin
             )
         missing = zip(instance.parts, (-job.surplus(best.runs)).tolist(), strict=True)
         raise _shortage(instance, {part.name: count for part, count in missing if count > 0}, short)
-    return PrintPlan(instance, job.layouts(best.runs), origin, job.money.decimal(bound), Decimal(0))
+    return PrintPlan(instance, job.layouts(best.runs), origin)._with_bounds(
+        job.money.decimal(bound), Decimal(tie_bound)
+    )
