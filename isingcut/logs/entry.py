@@ -28,9 +28,9 @@ def formulate(instance: LogInstance, formulation: str, options: Options) -> Form
     from isingcut.logs.model import allocation_model
     from isingcut.logs.pool import generated_pool
     from isingcut.logs.scaled import ScaledInstance
-    from isingcut.logs.sorting import FIRST_CLASSES, Sorting
+    from isingcut.logs.sorting import FIRST_SPLITS, Sorting
 
-    job = ScaledInstance(Sorting(instance, FIRST_CLASSES, by_name=True))
+    job = ScaledInstance(Sorting(instance, FIRST_SPLITS[instance.objective], by_name=True))
     return allocation_model(job, generated_pool(job), options).source
 
 
@@ -51,13 +51,13 @@ def _search(instance: LogInstance, run: Run) -> Plan:
     from isingcut.logs.model import AnnealingMill
     from isingcut.logs.refining import Refining
     from isingcut.logs.scaled import ScaledInstance
-    from isingcut.logs.sorting import FIRST_CLASSES, Sorting
+    from isingcut.logs.sorting import FIRST_SPLITS, Sorting
     from isingcut.logs.swarm import Swarm
 
     if run.method == "swarm":
         swarm = Swarm(job := ScaledInstance(Sorting(instance)), run)
         return run.watch(swarm, job.boards_to_check(swarm.sawn))
-    job = ScaledInstance(Sorting(instance, FIRST_CLASSES, by_name=run.method == "anneal"))
+    job = ScaledInstance(Sorting(instance, FIRST_SPLITS[instance.objective], by_name=run.method == "anneal"))
     mill = (AnnealingMill if run.method == "anneal" else Mill)(job, run)
     return run.watch(mill if run.method == "anneal" else Refining(mill), job.boards_to_check(mill.sawn))
 

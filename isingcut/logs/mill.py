@@ -135,10 +135,12 @@ class Mill:
         if self.limit is None:
             self._keep_best(self._pass(self._cornered, values))
             yield
+            if not self.job.sorting.is_exact:  # finer classes gain more than the paper's layouts would
+                return
             logs = [log for log in logs if len(self._best[log].boards) <= FEW_BOARDS]
         moving, passes = partial(self._turned, TRIES), max(PASSES, PASSES_IN_ALL // max(4, len(logs)))
         saws: list[Saw] = [moving] * min(self._cuts, USUAL_CUTS)
-        if self.job.sorting.is_exact:  # or else finer classes gain more
+        if self.job.sorting.is_exact:
             saws += [self._seeded, *(moving, self._restarted, self._restarted) * passes]
         for saw in saws if self._cuts else ():
             self._keep_best(self._pass(saw, values, logs))

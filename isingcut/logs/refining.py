@@ -7,7 +7,7 @@ import numpy as np
 from isingcut.jobs.plan import Plan
 from isingcut.logs.mill import Mill
 from isingcut.logs.scaled import Sawing, Sawn, ScaledInstance
-from isingcut.logs.sorting import FIRST_CLASSES, Sorting
+from isingcut.logs.sorting import Sorting
 
 GROWTH = 4
 
@@ -29,11 +29,10 @@ class Refining:
         self.best = first
 
     def work(self) -> None:
-        mill, splits, run = self.best, FIRST_CLASSES, self.best.run
+        mill, run = self.best, self.best.run
         mill.work()
         while not mill.job.sorting.is_exact and mill.rounds < run.max_rounds and not run.clock.is_up():
-            splits *= GROWTH
-            job = ScaledInstance(Sorting(mill.job.sorting.order, splits))
+            job = ScaledInstance(Sorting(mill.job.sorting.order, GROWTH * len(mill.job.logs)))
             mill = Mill(job, run, mill, _carried(mill.job, mill.sawn, job))
             for _ in chain([None], mill.steps()):
                 self.best = max(self.best, mill, key=Mill.standing)

@@ -18,7 +18,7 @@ from isingcut.logs.instance import LogInstance, Part, Stock
 from isingcut.logs.plan import on_thicker_log
 
 MOST_EXACT = 200  # kinds of log. With more, near diameters share a class
-FIRST_CLASSES = 48
+FIRST_SPLITS = {"demand": 48, "yield": 160, "value": 160}  # demand prices each class many times
 Members = Mapping[str, Sequence[Stock]]  # of each class, by the name of its thinnest log
 
 

@@ -7,6 +7,7 @@ from isingcut.prints.standing import judged
 from isingcut.search.run import Run
 
 BOUND_SHARE = 0.2  # of the work of one walk in each round
+HEAD_START = 1e5  # so that a job that its first rounds settle does not wait for the LP's code to load
 EXACT_AFTER = 8  # rounds, so that the exact solver has a good plan to beat
 LAST_EFFORT = 15  # once the walks have stalled
 
@@ -14,7 +15,7 @@ LAST_EFFORT = 15  # once the walks have stalled
 class Proving(Ganging):
     def __init__(self, job: ScaledInstance, run: Run, recombine: Recombine | None = None) -> None:
         super().__init__(job, run, recombine)
-        self._steps, self._credit, self._tried_exactly = self.lower.steps(), 0.0, False
+        self._steps, self._credit, self._tried_exactly = self.lower.steps(), -HEAD_START, False
 
     def _solve_exactly(self, effort: int) -> bool:
         unmet, cost, _ = self.best.standing

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import isingcut
 from isingcut import InputError
-from isingcut.logs import refining, sorting
+from isingcut.logs import sorting
 from isingcut.logs.sorting import shared_out
 from tests.logs.test_solving import FIGURES, logs
 from tests.support import fixed
@@ -29,8 +29,7 @@ def scanned(count, boards=BOARDS, **fields):
 @pytest.fixture
 def few_classes(monkeypatch):
     monkeypatch.setattr(sorting, "MOST_EXACT", 10)
-    for module in (sorting, refining):
-        monkeypatch.setattr(module, "FIRST_CLASSES", 3)
+    monkeypatch.setattr(sorting, "FIRST_SPLITS", dict.fromkeys(FIGURES, 3))
 
 
 def test_many_logs_come_near_their_bound_in_a_few_rounds(recount):
