@@ -59,8 +59,13 @@ def _bars() -> None:
 
 
 def _prints() -> None:
+    from isingcut.prints.bounds import LowerBound
+    from isingcut.prints.instance import PrintInstance
+    from isingcut.prints.scaled import ScaledInstance
+
     job: dict[str, Any] = {"stock": [{"width": 100, "height": 90}], "parts": _parts(6, 300, "width", "height")}
     _work(None, "genetic", build=True, kind="prints", setup_cost=20, **job)
+    list(LowerBound(ScaledInstance(PrintInstance(setup_cost=20, **job))).steps())  # a short search leaves these out
 
 
 def _logs() -> None:
