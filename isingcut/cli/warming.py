@@ -64,10 +64,9 @@ def _prints() -> None:
     from isingcut.prints.scaled import ScaledInstance
 
     job: dict[str, Any] = {"stock": [{"width": 100, "height": 90}], "parts": _parts(6, 300, "width", "height")}
-    _work(None, "genetic", build=True, kind="prints", setup_cost=20, **job)
-    list(
-        LowerBound(ScaledInstance(PrintInstance(**job | {"setup_cost": 20}))).steps()
-    )  # a short search leaves these out
+    job["setup_cost"] = 20
+    _work(None, "genetic", build=True, kind="prints", **job)
+    list(LowerBound(ScaledInstance(PrintInstance(**job))).steps())  # a short search leaves these out
 
 
 def _logs() -> None:
