@@ -95,6 +95,11 @@ def test_parts_go_round_a_defect_on_every_sheet():
     assert fixed(ring, 1).stock_used == 10
 
 
+def test_small_parts_lose_a_place_to_a_defect_and_not_a_step():
+    knots = [{"x": 2 * y, "y": y, "width": 2, "height": 1} for y in range(1, 10, 2)]
+    assert fixed(job([(2, 2, 45)], 20, 10, {"defects": knots}, objective="material"), method="ffdh").stock_used == 1
+
+
 def test_a_sheet_longer_than_the_saw_is_cut_across_first_and_used_whole():
     plan = fixed(job([(5, 5, 8)], 20, 10, objective="material", stages=3, max_cut_length=10), 1)
     assert plan.stock_used == 1 and plan.layouts[0].cuts[0].axis == "x"

@@ -14,7 +14,7 @@ MOST_PARTS_IN_LAYOUT = 200_000
 
 def meet(one: Box, other: Box) -> bool:
     """Whether two boxes share more than an edge."""
-    return all(a[0] < b[1] and b[0] < a[1] for a, b in zip(one, other, strict=True))
+    return one[0][0] < other[0][1] and other[0][0] < one[0][1] and one[1][0] < other[1][1] and other[1][0] < one[1][1]
 
 
 @dataclass(frozen=True, slots=True, order=True)

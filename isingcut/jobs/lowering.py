@@ -39,11 +39,10 @@ class Lowering(Generic[Job]):
     recounts: bool = False
 
     def plan(self, plan: Plan) -> Plan:
-        if not self.job.rules and self.plain is self.job:
+        if self.plain is self.job and not self.recounts:
             return plan
-        lifted = replace(
-            plan, instance=self.job, layouts=tuple(map(self.lift, plan.layouts)), bound=None, tie_bound=None
-        )
+        layouts = tuple(map(self.lift, plan.layouts))
+        lifted = replace(plan, instance=self.job, layouts=layouts, bound=None, tie_bound=None)
         bounds = zip((plan.bound, plan.tie_bound), self.job._goal_names, strict=False)
         first, *ties = (None if bound is None else bound + self.least_added.get(goal, 0) for bound, goal in bounds)
         # The second bound holds among the plans that meet the first.

@@ -52,9 +52,10 @@ class RectanglePlan(Plan):
         check_sizes(layout, self._cut_parts)
         usable, flaws = stock.usable, [defect.box for defect in stock.defects]
         for placed in layout.parts:
-            if any(low < near or high > far for (low, high), (near, far) in zip(placed.box, usable, strict=True)):
+            box = placed.box
+            if any(low < near or high > far for (low, high), (near, far) in zip(box, usable, strict=True)):
                 raise PlanError(f"part {placed.name!r} sticks out of the usable stock")
-            if flaws and any(meet(placed.box, flaw) for flaw in flaws):
+            if flaws and any(meet(box, flaw) for flaw in flaws):
                 raise PlanError(f"part {placed.name!r} at ({placed.x}, {placed.y}) lies on a defect")
         self._check_sawing(layout)
 

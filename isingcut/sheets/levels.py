@@ -15,7 +15,7 @@ from isingcut.geometry.layout import MOST_PARTS_IN_LAYOUT
 from isingcut.patterns.columns import Column, Ints
 from isingcut.patterns.program import Solution
 from isingcut.runtime.errors import TooLargeError
-from isingcut.sheets.placing import REACH, fill_levels, work_for
+from isingcut.sheets.placing import NUM_DEFECTS, REACH, fill_levels, work_for
 from isingcut.sheets.scaled import Pattern, ScaledInstance
 
 RULES = ("nfdh", "ffdh", "bfdh")
@@ -71,9 +71,11 @@ def _one_by_one(job: ScaledInstance, frame: int, shapes: Ints, left: Ints, rule:
     """Under limits, each sheet is filled by the rule before the next is begun."""
     left = left.copy()
     most = min(left.sum(), job.instance.max_parts or MOST_PARTS_IN_LAYOUT, MOST_PARTS_IN_LAYOUT)
-    work = work_for(int(most), 2)
+    work, limits = work_for(int(most), 2), job.frame_table[frame]
+    ways = (True, False) if limits[NUM_DEFECTS] else (True,)
     while len(shapes := shapes[left[shapes[:, 0]] > 0]):
-        cells = fill_levels(shapes, left, job.frame_table[frame], job.members, RULES.index(rule), work)
+        fills = (fill_levels(shapes, left, limits, job.members, RULES.index(rule), skips, work) for skips in ways)
+        cells = max(fills, key=lambda cells: cells[:, :2].prod(axis=1, dtype=np.float64).sum())
         parts, counts = np.unique(cells[:, 3], return_counts=True)
         copies = int((left[parts] // counts).min())
         left[parts] -= copies * counts

@@ -81,6 +81,7 @@ def place(cells: Ints, limits: Ints, members: Ints, work: Ints) -> bool:
         if slack < 0 or breadth > limits[REACH] or (length > limits[LONGEST_STEP] and not is_bare):
             return False
     _open_row(work, stage, 0, size, 0, slack, 0, limits[REACH])
+    failed = (0, 0, 0, 0, 0, 0)  # the last part that did not fit, so that its copies need not be tried
     for _ in range(TRIES_A_CELL * (size + 10) * (limits[NUM_DEFECTS] + 1) * (size > 0)):
         row, axis = work[stage, ROW], stage % 2
         block, start = row[TRIED], row[CURSOR]
@@ -99,13 +100,15 @@ def place(cells: Ints, limits: Ints, members: Ints, work: Ints) -> bool:
             stage += 1
             _open_row(work, stage, block, last, row[LOW], row[HIGH] - row[LOW] - across, start, end)
             continue
-        at = OPEN if work[stage, IS_PLACED, block] else row[LOW]  # a part may slide across its row
-        for _ in range(limits[NUM_DEFECTS]):
+        is_futile = work[stage, IS_PLACED, block] or failed == (start, end, across, row[LOW], row[HIGH], axis)
+        at = OPEN if is_futile else row[LOW]  # a part may slide across its row
+        for _ in range(0 if is_futile else limits[NUM_DEFECTS]):
             edge = _nearest_edge(limits, 1 - axis, at, at + across, start, end)
             if edge == OPEN:
                 break
             at = edge
         if at + across > row[HIGH]:
+            failed = failed if is_futile else (start, end, across, row[LOW], row[HIGH], axis)
             row[TRIED] = last
             continue
         work[-1, axis, block], work[-1, 1 - axis, block] = start, at
@@ -135,12 +138,15 @@ def _spliced(cells: Ints, size: int, at: int, shape: Ints, copies: int, opens: b
 
 
 @kernel
-def fill_levels(shapes: Ints, left: Ints, limits: Ints, members: Ints, rule: int, work: Ints) -> Ints:
-    """One sheet, or one step of a roll, by next (0), first (1) or best (2) fit of shapes that stand longest first."""
+def fill_levels(shapes: Ints, left: Ints, limits: Ints, members: Ints, rule: int, skips: bool, work: Ints) -> Ints:
+    """One sheet, or one step of a roll, by next (0), first (1) or best (2) fit of shapes that stand longest first.
+
+    With `skips`, a step moves past a defect rather than go without a part. Without, it does so only for its first.
+    """
     most = work.shape[2] - HIGH - 1
     cells, trial = np.empty((most, 5), np.int64), np.empty((most, 5), np.int64)
     ends, rooms, tried_for = np.zeros(most + 1, np.int64), np.zeros(most + 1, np.int64), np.full(most + 1, -1)
-    size, steps, length = 0, 0, limits[0]
+    size, steps, length, reached, own = 0, 0, limits[0], 0, limits.copy()
     for index, shape in enumerate(shapes):
         wanted = left[shape[0]]
         while wanted and size < most:
@@ -155,11 +161,17 @@ def fill_levels(shapes: Ints, left: Ints, limits: Ints, members: Ints, rule: int
                     break
                 ends[step], rooms[step] = size, limits[REACH]
             copies = min(wanted, rooms[step] // shape[3], most - size)
+            own[0] = limits[0] if skips else min(limits[0], reached + shape[2] * opens)
             while copies:
                 _spliced(cells, size, ends[step], shape, copies, opens, trial)
-                if place(trial[: size + copies], limits, members, work):
+                if place(trial[: size + copies], own, members, work):
                     break
-                copies //= 2
+                if copies == 1 and opens and own[0] < limits[0]:
+                    own[0] = limits[0]
+                else:
+                    copies //= 2
+            if copies:
+                reached = work[0, ROW, CURSOR]
             if not copies:
                 if opens:
                     break
