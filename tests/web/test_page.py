@@ -34,29 +34,40 @@ def context():
     expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as playwright:
         offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-background-networking"]
-        browser = playwright.chromium.launch(executable_path=chromium, args=[*offline, "--disable-gpu"])
-        yield browser.new_context(viewport={"width": 768, "height": 1024})
+        frugal = ["--disable-gpu", "--disable-software-rasterizer", "--renderer-process-limit=1"]
+        browser = playwright.chromium.launch(executable_path=chromium, args=offline + frugal)
+        yield browser.new_context(viewport={"width": 768, "height": 600})
 
 
 @pytest.fixture
 def new_tab(context, server):
-    """A script's error, a dialog, a breach of the policy or a request to another host fails the test."""
-    faults = []
+    """A script's error, a dialog, a breach of the policy or a request to another host fails the test.
+
+    The first tab is used again, since a new one costs Chromium seconds.
+    """
+    faults, used = [], []
+    listeners = {
+        "pageerror": lambda error: faults.append(error),
+        "dialog": lambda dialog: faults.append(dialog),
+        "console": lambda message: "status of 4" in message.text or faults.append(message.text),
+        "request": lambda request: request.url.startswith(server.url) or faults.append(request.url),
+    }
 
     def opened():
-        page = context.new_page()
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.on("console", lambda message: "status of 4" in message.text or faults.append(message.text))
-        page.on("request", lambda request: request.url.startswith(server.url) or faults.append(request.url))
+        used.append(page := context.pages[0] if context.pages and not used else context.new_page())
+        for event, listener in listeners.items():
+            page.on(event, listener)
         page.goto(server.url)
         return page
 
     yield opened
-    for page in context.pages:
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    fits = [page.evaluate("document.documentElement.scrollWidth <= innerWidth") for page in used]
+    for event, listener in listeners.items():
+        used[0].remove_listener(event, listener)
+    used[0].evaluate("sessionStorage.clear(), Storage.prototype.setItem = () => {}, null")
+    for page in used[1:]:
         page.close()
-    assert not faults
+    assert all(fits) and not faults
 
 
 @pytest.fixture
@@ -187,10 +198,10 @@ def test_two_tabs_keep_their_own_jobs(new_tab):
     expect(quick.locator("#verdict")).to_contain_text("2 parts")
     slow.click("#solve-again")
     solve(quick)
-    quick.reload()
-    expect(quick.locator("#result-figures")).to_contain_text("1 bar")
     expect(slow.locator("#gallery svg").first).to_be_visible()
     slow.click("#stop")
+    quick.reload()
+    expect(quick.locator("#result-figures")).to_contain_text("1 bar")
     expect(slow.locator("#result-figures")).to_contain_text("72 parts")
 
 

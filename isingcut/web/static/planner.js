@@ -57,8 +57,7 @@ export function showSearch(run = planner.run, isNew = true) {
   $("solve-again").hidden = $("search-fields").hidden = active;
   $("solve-again").textContent = run ? "Solve again" : "Solve";
   if (hadFocus && !active) $("solve-again").focus();
-  if (run?.state === "running" && !run.compiling && run.time_limit) $("progress").value = run.seconds / run.time_limit;
-  else $("progress").removeAttribute("value");
+  $("progress").value = run?.time_limit ? run.seconds / run.time_limit : 0;
   const [kind, text] = run?.message ? ["refusal", plainly(run.message, job.kindOf())] : ["news", run?.compiling ? COMPILING : run?.state === "waiting" ? WAITING : ""];
   const back = run?.message && h("button", { onclick: () => announce("show", "job") }, "Back to the parts and stock");
   if (text !== notices) fill($("solve-notices"), (notices = text) && notice(kind, text, back));

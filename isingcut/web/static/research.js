@@ -7,7 +7,7 @@ import { Follower, digest, download, isActive } from "./server.js";
 import { announce, on, save, state } from "./state.js";
 import { Viewer } from "./viewer.js";
 
-const FORMULATIONS = { patterns: "Patterns", paper: "The paper's model", assignment: "Assignment" };
+const FORMULATIONS = { patterns: "Patterns", paper: "Paper", assignment: "Assignment" };
 const BACKENDS = ["replica", "replica-cqm", "neal", "tabu", "qbsolv"];
 const MODEL_FILES = [["bqm", "dimod (.bqm)"], ["qubo", "qbsolv (.qubo)"], ["lp", "LP (.lp)"]];
 const number = (value, digits = 6) => (value == null ? "–" : Number(value.toPrecision(digits)).toLocaleString("en", { maximumFractionDigits: 9 }));
