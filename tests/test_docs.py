@@ -15,6 +15,8 @@ from typer.testing import CliRunner
 from isingcut.bench import command as bench
 from isingcut.cli import charts, commands, learning, research, warming  # noqa: F401 (they register their commands)
 from isingcut.cli.shared import app
+from tests import api_reference
+from tests.public_api import public_api
 from tests.support import EXAMPLES, ROOT
 
 EVERY_PAGE = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -63,3 +65,27 @@ def test_a_pages_commands_run(page, tmp_path, monkeypatch):
         done = CliRunner().invoke(bench.app if is_bench else app, words, catch_exceptions=False)
         assert done.exit_code == 0, done.output
         assert all((tmp_path / name).stat().st_size for flag, name in pairwise(words) if flag in ("--out", "--curves"))
+
+
+def test_the_api_reference_is_current():
+    assert api_reference.PAGE.read_text() == api_reference.api_reference(), "run python -m tests.api_reference"
+
+
+def test_the_api_reference_has_every_public_name():
+    sections = dict(re.findall(r"^### (\S+)\n(.*?)(?=^##|\Z)", api_reference.api_reference(), re.M | re.S))
+    for name in (line for line in public_api() if not re.search("[($]", line) and line not in sections):
+        owner, _, member = name.rpartition(".")
+        text = sections[owner]
+        text += "".join(sections[base] for base in re.findall(r"(?:extends|same as) \[`(\S+)`", text))
+        assert re.search(rf"^(- `)?{member}\b", text, re.M), name
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    for page in EVERY_PAGE:
+        for name, anchor in re.findall(r'(?:\]\(|src=")(?!http)([\w./-]*)#?([\w-]*)[)"]', page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name}: {name}"
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+                anchors = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+                assert anchor in anchors, f"{page.name}: {name}#{anchor}"

@@ -64,6 +64,7 @@ class Stock(Record):
         return stretches
 
     def takes(self, part: Part) -> bool:
+        """Whether the part is of this material, and fits between the trim, the defects and the end."""
         return self.material == part.material and any(start + part.length <= end for start, end in self.sound_stretches)
 
 

@@ -45,6 +45,8 @@ def bar_layout(stock: Stock, copies: int, parts: Iterable[Part], kerf: Decimal, 
 
 @dataclass(frozen=True, repr=False)
 class BarPlan(Plan):
+    """Layouts of bars. A layout's parts have `name`, `x` and `length`."""
+
     instance: BarInstance
 
     def _check_layout(self, layout: Layout) -> None:
@@ -74,6 +76,7 @@ class BarPlan(Plan):
         return max(ZERO, Decimal(self.stock_of(layout).length) - end)
 
     def keeps_rest(self, layout: Layout) -> bool:
+        """Whether the leftover is long enough to be a remnant."""
         rest = self.rest(layout)
         return rest > 0 and rest >= self.instance.min_remnant
 
@@ -90,6 +93,7 @@ class BarPlan(Plan):
 
     @property
     def whole_bars(self) -> int:
+        """How many bars the plan takes that are not remnants."""
         return sum(number for name, number in self.used.items() if not self._stocks[name].remnant)
 
     def _leftover(self, layout: Layout) -> Leftover:

@@ -29,6 +29,7 @@ class Placement:
 
     @property
     def box(self) -> Box:
+        """Its edges: (left, right), (bottom, top)."""
         return (self.x, self.x + self.width), (self.y, self.y + self.height)
 
 

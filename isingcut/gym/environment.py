@@ -157,6 +157,7 @@ class CuttingStockEnv(gymnasium.Env[Observation, Action]):
         return float(done)
 
     def step(self, action: Action) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Cut one product. An invalid action changes nothing, and the info says why."""
         info = self._info(self._cut(action))
         self._steps_left -= 1
         waiting, done = self._sizes[self._left > 0], not self._left.any()

@@ -29,7 +29,7 @@ class Score(NamedTuple):
 
 
 def policy(name: str | Path, *, seed: int = 0, time_limit: float = 1) -> Policy:
-    """ "first-fit", "best-fit", "combination", "solve", a saved agent's file, or an agent's name for it untrained.
+    """The policy "first-fit", "best-fit", "combination" or "solve", an agent from its file, or a new agent by name.
 
     A policy is called with an observation and its info. `time_limit` is for each plan of "solve".
     """

@@ -30,6 +30,7 @@ class FlatActions(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordC
         self.observation_space = spaces.Box(0, 1, (stocks * STOCK_FEATURES + products * PRODUCT_FEATURES,), np.float32)
 
     def action_masks(self) -> NDArray[np.bool_]:
+        """For each action, whether it is valid now."""
         return self._choices.fits[..., : self._shape[2]].flatten()
 
     def _seen(self, observation: Observation, info: dict[str, Any]) -> tuple[Features, dict[str, Any]]:
@@ -39,9 +40,11 @@ class FlatActions(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordC
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Features, dict[str, Any]]:
+        """Begin an episode. The info has the `action_mask`."""
         return self._seen(*self.env.reset(seed=seed, options=options))
 
     def step(self, action: int) -> tuple[Features, Any, bool, bool, dict[str, Any]]:
+        """Cut the product that the number names, at the first free place of its stock."""
         known = 0 <= action < len(self.action_masks())
         chosen = self._choices.turned_action(*map(int, np.unravel_index(action, self._shape))) if known else no_action()
         observation, reward, terminated, truncated, info = self.env.step(chosen)

@@ -128,6 +128,7 @@ class Instance(Record):
 
     @property
     def num_parts(self) -> int:
+        """The sum of the parts' quantities."""
         return int(sum(part.quantity for part in self.parts))
 
     def replace(self, **changes: Any) -> Self:

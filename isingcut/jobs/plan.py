@@ -109,6 +109,7 @@ class Plan:
         return {part.name: part for part in self.instance.parts}
 
     def stock_of(self, layout: Layout) -> Any:
+        """The job's stock that the layout is cut from."""
         return self._stocks[layout.stock]
 
     @cached_property
@@ -130,10 +131,12 @@ class Plan:
 
     @property
     def num_cuts(self) -> int:
+        """Over all pieces of stock: a layout's cuts count once for each piece that is cut so."""
         return sum(layout.count * len(layout.cuts) for layout in self.layouts)
 
     @property
     def stock_used(self) -> int:
+        """How many sheets, bars or logs the plan takes."""
         return self.used.total()
 
     @property
@@ -142,9 +145,11 @@ class Plan:
         return getattr(self.instance, "stack", None) or 1
 
     def stack_of(self, layout: Layout) -> int:
+        """How many pieces of stock the saw cuts at once for this layout."""
         return min(self.stack, layout.count)
 
     def cycles_of(self, layout: Layout) -> int:
+        """How often the saw is loaded for this layout."""
         return -(-layout.count // self.stack_of(layout))
 
     @property
@@ -196,6 +201,7 @@ class Plan:
         return self.instance.warnings
 
     def summary(self) -> str:
+        """A few lines on what is cut from what, what is proven, and what found the plan."""
         notes = [self._headline(), self._figures_note(), *self._band_notes(), self._stack_note(), self._bound_note()]
         notes += [f"found by {self._credit()}", annealer_share(self.origin.details)]
         return "\n".join([*filter(None, notes), *(f"warning: {warning}" for warning in self.warnings)])

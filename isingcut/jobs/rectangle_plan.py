@@ -91,6 +91,7 @@ class RectanglePlan(Plan):
         return sorted((piece for piece in pieces if piece[1][1].is_finite()), key=_largest_first)
 
     def without_trim(self, layout: Layout, piece: Box) -> Box:
+        """What lies within the stock's margins of a piece."""
         ((left, right), (bottom, top)), ((x1, x2), (y1, y2)) = self.stock_of(layout).usable, piece
         return (max(x1, left), min(x2, right)), (max(y1, bottom), min(y2, top))
 
@@ -124,6 +125,7 @@ class RectanglePlan(Plan):
 
     @cached_property
     def stock_cost(self) -> Decimal:
+        """What the objective counts for the stock. With no prices, that is its area."""
         total = Fraction(0)
         for layout in self.layouts:
             stock = self.stock_of(layout)

@@ -60,6 +60,7 @@ class Stock(Record):
         return False
 
     def takes(self, part: "Part") -> bool:
+        """Whether the part is of this material, and fits in some way that it may lie."""
         return self.material == part.material and any(self.holds(*size) for size in part.sizes)
 
     def __str__(self) -> str:

@@ -27,6 +27,7 @@ class Stock(Record):
     material: Text | None = None
 
     def takes(self, part: Part) -> bool:
+        """Whether the board is of this material, and fits within the bark."""
         return self.material == part.material and part.width**2 + part.height**2 <= self.diameter**2
 
 

@@ -125,11 +125,13 @@ class LogPlan(Plan):
 
     @cached_property
     def board_value(self) -> Decimal:
+        """The worth of all the boards."""
         worth = sum(volume * Fraction(self._parts[name].value) for name, volume in self._volumes.items())
         return figure(worth * cubic_metres(self.instance))
 
     @property
     def least_demand_met(self) -> Decimal:
+        """The least share of any board's `quantity` that the plan makes. It may pass 1."""
         return figure(min(Fraction(self.made[part.name], part.quantity) for part in self.instance.parts))
 
     @property

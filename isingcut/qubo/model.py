@@ -65,10 +65,12 @@ class Model(Picklable, Generic[PlanT]):
 
     @property
     def formulation(self) -> str:
+        """The name that `build` was given."""
         return self._source.formulation
 
     @property
     def terms(self) -> Mapping[str, Term]:
+        """Every term by its name."""
         return MappingProxyType({term.name: term for term in self._terms})
 
     @cached_property
@@ -331,6 +333,7 @@ class Model(Picklable, Generic[PlanT]):
         return details
 
     def summary(self) -> str:
+        """The model's size, what is proven of its ground state, and its terms with their weights."""
         terms = [f"  {term.name}: {term.kind}, weight {term.weight:g}" for term in self._terms]
         share = filter(None, [annealer_share(self._details)])
         size = f"{len(self.bqm):,} spins and {self.bqm.num_interactions:,} couplings"

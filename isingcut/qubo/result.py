@@ -26,7 +26,10 @@ def _is_valid(verdict: Verdict) -> NDArray[np.bool_]:
 
 
 class Result(Generic[PlanT]):
-    """Made by `Model.sample` and `Model.decode`. All but `repaired_best` and `num_repaired` speak of raw reads."""
+    """Made by `Model.sample` and `Model.decode`. All but `repaired_best` and `num_repaired` speak of raw reads.
+
+    `sampleset` holds the reads of `model`, `origin` says what drew them, and `seconds` how long that took.
+    """
 
     def __init__(
         self, model: "Model[PlanT]", sampleset: dimod.SampleSet, rows: Rows, origin: Origin, seconds: float | None
@@ -44,6 +47,7 @@ class Result(Generic[PlanT]):
 
     @property
     def num_reads(self) -> int:
+        """How many reads there are, valid or not."""
         return int(self._counts.sum())
 
     @cached_property
@@ -120,6 +124,7 @@ class Result(Generic[PlanT]):
         return self._best_of(*self._repaired, replace(self.origin, method="greedy repair of an invalid read"))
 
     def summary(self) -> str:
+        """The valid share, the best value, how much was left to the annealer, and what broke."""
         took = "" if self.seconds is None else f" in {self.seconds:.3g} s"
         stopped = f", stopped by {self.origin.stopped.replace('_', ' ')}" if self.origin.stopped else ""
         lines = [f"{self.num_reads:,} reads by {self.origin}{took}{stopped}: {self.acceptance_rate:.1%} valid"]

@@ -127,6 +127,7 @@ class Term(Picklable):
         return replace(self, _places={self.name: inequality.arrays(conflicts)}, _inequality=inequality)
 
     def reweighted(self, weight: float) -> Self:
+        """The same term with another weight."""
         return replace(self, weight=finite_number(f"the weight of {self.name!r}", weight))
 
     @property

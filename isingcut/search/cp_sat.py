@@ -31,6 +31,7 @@ class Reference:
     proven: bool
 
     def summary(self) -> str:
+        """That of its plan."""
         return self.plan.summary()
 
     def __repr__(self) -> str:

@@ -44,10 +44,12 @@ class ReplicaAnnealer(dimod.Sampler):
 
     @property
     def parameters(self) -> dict[str, list[str]]:
+        """The keywords of `sample`, as dimod lists them."""
         return {name: [] for name in (*RUN_KEYWORDS, *KEYWORDS)}
 
     @property
     def properties(self) -> dict[str, Any]:
+        """The choices for `beta_schedule_type`."""
         return {"beta_schedule_options": SCHEDULE_TYPES}
 
     def sample(
