@@ -38,7 +38,8 @@ print(isingcut.solve(isingcut.load("examples/roll.json"), seed=0))
 ```
 
 A class's fields are its keywords. Those of jobs are explained with [sheets](formats.md#jobs), [bars](bars.md#the-job),
-[print runs](prints.md#the-job), [logs](logs.md#the-job) and the [shop rules](shop-rules.md#the-fields). Their types are:
+[print runs](prints.md#the-job), [logs](logs.md#the-job) and the [shop rules](shop-rules.md#the-fields).
+Their types are:
 
 | type | takes |
 |---|---|
@@ -57,8 +58,12 @@ def _source(value):
     return ast.parse(textwrap.dedent(inspect.getsource(value))).body[0]
 
 
+def _code(node):
+    return ast.unparse(node).replace("'", '"')
+
+
 def _type(node):
-    return re.sub(r"^Annotated\[(.*), \w+\]$", r"\1", node.value if _is_text(node) else ast.unparse(node))
+    return re.sub(r"^Annotated\[(.*), \w+\]$", r"\1", node.value if _is_text(node) else _code(node))
 
 
 def _is_text(node):
@@ -66,7 +71,7 @@ def _is_text(node):
 
 
 def _typed(name, annotation, default=None):
-    return f"{name}{f': {_type(annotation)}' if annotation else ''}{f' = {ast.unparse(default)}' if default else ''}"
+    return f"{name}{f': {_type(annotation)}' if annotation else ''}{f' = {_code(default)}' if default else ''}"
 
 
 def _parameters(function):
@@ -83,7 +88,7 @@ def _parameters(function):
 
 
 def _signature(function):
-    if any("property" in ast.unparse(decorator) for decorator in function.decorator_list):
+    if any("property" in _code(decorator) for decorator in function.decorator_list):
         return _typed(function.name, function.returns)
     return f"{function.name}({_parameters(function)}) -> {_type(function.returns)}"
 
@@ -104,7 +109,7 @@ def members(kind):
             elif isinstance(node, ast.AnnAssign):
                 fields[node.target.id] = _typed(node.target.id, node.annotation, node.value)
             elif isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name):
-                fields[node.targets[0].id] = ast.unparse(node)
+                fields[node.targets[0].id] = _code(node)
     return [
         {name: one for name, one in found.items() if not name.startswith(("_", "model_"))}
         for found in (fields, methods)
@@ -121,7 +126,7 @@ def _class(name, kind, names):
     if base:
         yield f"It extends [`{names[base]}`](#{names[base].replace('.', '').lower()})."
     if lines := [line for field, line in fields.items() if line != base_fields.get(field)]:
-        yield "\n".join(["```py", *lines, "```"])
+        yield "\n".join(["```text", *lines, "```"])
     own = [method for member, method in sorted(methods.items()) if method != base_methods.get(member)]
     yield "\n".join(f"- `{signature}`<br>\n{textwrap.indent(prose, '  ')}" for signature, prose in own)
 

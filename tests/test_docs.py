@@ -30,7 +30,7 @@ BRIEFLY = {
     "evaluate": "--batches 1 --time-limit 0.1",
     "embed": "--max-spins 20",
     "warm-up": "gym",
-    "bench": "--trials 2 --instances 1 --backend replica --formulation paper",
+    "bench": "--trials 2 --instances 1 --backend replica --formulation paper --workers 1",
 }
 
 
