@@ -30,11 +30,12 @@ Every public name, with its signature and its docstring. To learn the package, s
 ```python
 import isingcut
 
-print(isingcut.solve(isingcut.load("examples/roll.json"), seed=0))
+plan = isingcut.solve(isingcut.load("examples/roll.json"))
+print(plan.num_cuts, "cuts, optimal:", plan.optimal)
 ```
 
 ```text
-<Plan: 12 parts from a length of 26 of rubber: 16 cuts, 1 layout>
+16 cuts, optimal: True
 ```
 
 A class's fields are its keywords. Those of jobs are explained with [sheets](formats.md#jobs), [bars](bars.md#the-job),
