@@ -10,6 +10,7 @@ from typing import Any, cast
 import dimod
 import numpy as np
 
+from isingcut import backends
 from isingcut.geometry.layout import Layout
 from isingcut.geometry.lengths import to_decimal
 from isingcut.jobs.instance import Instance
@@ -111,7 +112,9 @@ def _settings(run: Run) -> Settings:
 
 class _Searches:
     def __init__(self, instance: Instance, make: MakeProblem, run: Run) -> None:
-        self.instance, self.make, self.run, self.equal = instance, make, run, EqualParts(instance)
+        self.instance, self.make, self.run = instance, make, run
+        # A problem that is journalled must decode to a plan of the user's own job.
+        self.equal = EqualParts(instance, merging=run.backend.name in (*backends.LOCAL, "replica-cqm"))
         self.problems, self.searches, settings = problems_by_material(self.equal.merged, make), [], _settings(run)
         for problem in self.problems:
             own = replace(settings, time_share=problem.instance.num_parts / instance.num_parts)
