@@ -44,7 +44,7 @@ test: .venv/dev
 	$(MAKE) --jobs 2 --no-print-directory lint pytest
 
 pytest: .venv/dev
-	$(BIN)/pytest -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 # The tests that need PyTorch. The version is that of the CPU build which CI has.
 TORCH ?= torch==2.13.0

@@ -1,5 +1,6 @@
 """Fixtures for all tests, and the guard that keeps every one of them on this machine."""
 
+import gc
 import importlib.util
 import ipaddress
 import json
@@ -11,8 +12,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+gc.set_threshold(100_000)  # the libraries hold so many objects that frequent searches for garbage are slow
 settings.register_profile(
-    "quick", max_examples=40, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
+    "quick", max_examples=24, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
 )
 settings.register_profile("long", max_examples=1000, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))

@@ -22,6 +22,7 @@ from tests.support import EXAMPLES, ROOT
 EVERY_PAGE = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMAND = re.compile(r"^    (?:isingcut|python -m isingcut\.(bench))\b(.*)$", re.MULTILINE)
 PAGES = [page for page in EVERY_PAGE if "```python" in page.read_text()]
+IN_A_NEW_PROCESS = ("web", "leap")  # they start servers and clients. The others are spared the imports.
 # Added to a command, so that it does a little of the same work.
 BRIEFLY = {
     "solve": "--time-limit 0.3",
@@ -46,11 +47,15 @@ def test_a_notebook_runs(notebook, leap, data, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.stem)
-def test_a_pages_python_runs(page, leap, tmp_path):
+def test_a_pages_python_runs(page, leap, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
     script = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
-    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    if page.stem in IN_A_NEW_PROCESS:
+        done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+    else:
+        exec(compile(script, page.name, "exec"), {"__name__": "__main__"})
 
 
 @pytest.mark.parametrize(

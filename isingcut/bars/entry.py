@@ -30,7 +30,7 @@ GENERATING_LP_ROWS = 200  # `build` has no time limit, so only a small LP is sol
 def _lowered(job: BarInstance) -> Lowering[BarInstance]:
     if "oversize" not in job.rules:
         return Lowering(job, job)
-    return Lowering(job, job.model_copy(update={"parts": tuple(map(job.as_cut, job.parts)), "oversize": None}))
+    return Lowering(job, job.model_copy(update={"parts": tuple(map(job._as_cut, job.parts)), "oversize": None}))
 
 
 def formulate(instance: BarInstance, formulation: str, options: Options) -> Formulated[Plan]:

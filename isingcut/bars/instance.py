@@ -55,7 +55,7 @@ class Stock(Record):
         return Fraction(self.length if self.cost is None else self.cost)
 
     @property
-    def sound_stretches(self) -> list[Span]:
+    def _sound_stretches(self) -> list[Span]:
         """What lies past the trim and between the defects."""
         stretches, start = [], self.trim
         for low, high in [*sorted((one.x, one.x + one.length) for one in self.defects), (self.length, self.length)]:
@@ -65,7 +65,9 @@ class Stock(Record):
 
     def takes(self, part: Part) -> bool:
         """Whether the part is of this material, and fits between the trim, the defects and the end."""
-        return self.material == part.material and any(start + part.length <= end for start, end in self.sound_stretches)
+        return self.material == part.material and any(
+            start + part.length <= end for start, end in self._sound_stretches
+        )
 
 
 class BarInstance(Instance):
@@ -87,7 +89,7 @@ class BarInstance(Instance):
         """The length that a plan places: the finished length, plus the oversize."""
         return part.length + ((self.oversize if part.oversize is None else part.oversize) or 0)
 
-    def as_cut(self, part: Part) -> Part:
+    def _as_cut(self, part: Part) -> Part:
         """The part at its cut length, with no rule left to apply."""
         if not self.oversize and part.oversize is None:
             return part
@@ -101,7 +103,7 @@ class BarInstance(Instance):
                 )
 
     def _misfit(self, part: Part, stocks: list[Stock]) -> str:
-        cut = self.as_cut(part)
+        cut = self._as_cut(part)
         if any(stock.takes(cut) for stock in stocks):
             return ""
         longest = max(stocks, key=lambda stock: stock.length)

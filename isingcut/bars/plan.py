@@ -34,7 +34,7 @@ def bar_cuts(pieces: Sequence[Placement], length: Decimal, kerf: Decimal) -> tup
 
 def bar_layout(stock: Stock, copies: int, parts: Iterable[Part], kerf: Decimal, homes: Sequence[int] = ()) -> Layout:
     """The longest first, so that the leftover is one piece at the end. `homes` are the parts' sound stretches."""
-    pieces, x, stretches = [], ZERO, stock.sound_stretches
+    pieces, x, stretches = [], ZERO, stock._sound_stretches
     housed = zip(homes or repeat(0), parts, strict=False)
     for home, part in sorted(housed, key=lambda pair: (pair[0], -pair[1].length, pair[1].name)):
         x = max(x, stretches[home][0])

@@ -17,7 +17,7 @@ class ScaledInstance:
     def __init__(self, instance: BarInstance) -> None:
         self.instance, stocks, parts = instance, instance.stock, instance.parts
         lengths = [instance.kerf, *(n for s in stocks for n in (s.length, s.trim)), *(part.length for part in parts)]
-        lengths += [n for stock in stocks if stock.defects for span in stock.sound_stretches for n in span]
+        lengths += [n for stock in stocks if stock.defects for span in stock._sound_stretches for n in span]
         self.scale = scale = Scale.coarsest(lengths)
         if scale.whole(max(lengths)) > LARGEST_WHOLE:
             raise InputError(TOO_MANY_DIGITS)
@@ -31,7 +31,7 @@ class ScaledInstance:
         self.longest = self.rooms.copy()  # for one part
         for index, stock in enumerate(stocks):
             if stock.defects and self.rooms[index]:
-                spans = [(scale.whole(start), scale.whole(end) + kerf) for start, end in stock.sound_stretches]
+                spans = [(scale.whole(start), scale.whole(end) + kerf) for start, end in stock._sound_stretches]
                 self.flawed[index], rooms = FlawedBar(spans), [end - start for start, end in spans]
                 self.rooms[index], self.longest[index] = min(self.rooms[index], sum(rooms)), max(rooms, default=0)
         self.trimmed = np.array([stock.trim > 0 for stock in stocks], np.int64)

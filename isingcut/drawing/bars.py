@@ -69,7 +69,7 @@ class BarPainter(Painter[BarPlan]):
     def room_in(self, panel: Panel, leftover: Box) -> Box:
         """Its longest stretch with no defect."""
         (start, end), across = leftover
-        sound = [(max(start, low), min(end, high)) for low, high in self.plan.stock_of(panel.layout).sound_stretches]
+        sound = [(max(start, low), min(end, high)) for low, high in self.plan.stock_of(panel.layout)._sound_stretches]
         return max(sound, key=lambda span: span[1] - span[0], default=(start, end)), across
 
     def sticker(self, part: Any) -> list[str]:

@@ -231,7 +231,7 @@ class Painter(ABC, Generic[P]):
         size, copies = self.stock_size(panel), panel.layout.count
         named = shown(panel.layout.stock.removesuffix(size.replace(" × ", "x")).strip())
         repeats = f", {copies:,} times" if copies > 1 else ""
-        if (stack := self.plan.stack_of(panel.layout)) > 1:
+        if (stack := self.plan._stack_of(panel.layout)) > 1:
             full, rest = divmod(copies, stack)
             repeats += f" ({counted(full, 'stack')} of {stack:,}{f', and {rest:,} more' if rest else ''})"
         return f"{panel.number}. {f'{named}, ' if named else ''}{size}{repeats}"

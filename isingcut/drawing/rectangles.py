@@ -124,7 +124,7 @@ class RectanglePainter(Painter[P]):
 
     def marks(self, panel: Panel) -> Iterator[Mark]:
         stock, (across, along) = self.plan.stock_of(panel.layout), self.outline(panel.layout)
-        (left, right), (bottom, top) = stock.usable
+        (left, right), (bottom, top) = stock._usable
         margins = [((across[0], left), along), ((right, across[1]), along)]
         margins += [(across, (along[0], bottom)), (across, (top, along[1]))]
         marks = [*(Mark("margin", box) for box in margins), *(Mark("defect", one.box) for one in stock.defects)]

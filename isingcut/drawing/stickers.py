@@ -103,7 +103,7 @@ def stickers(painter: Painter[Any]) -> Iterator[Sticker]:
     for number, layout in enumerate(plan.layouts, 1):
         freed = _freed(painter, number)
         if one_each:
-            own, stack = [_sticker(painter, number, off, cut, 1) for off, cut in freed], plan.stack_of(layout)
+            own, stack = [_sticker(painter, number, off, cut, 1) for off, cut in freed], plan._stack_of(layout)
             for done in range(0, layout.count, stack):  # a stack gives all its copies of a part at once
                 yield from (sticker for sticker in own for _ in range(min(stack, layout.count - done)))
         else:

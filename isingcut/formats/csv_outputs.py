@@ -92,8 +92,8 @@ def _step_cells(painter: Painter[Any], layout: Layout, one: Instruction) -> dict
         "Edge": one.edge,
         "Fence*": step.fence if step.fence > 0 else "",
         "Comes off": " | ".join(outcomes(painter, one, str)),
-        "Stack": painter.plan.stack_of(layout),
-        "Cycles": painter.plan.cycles_of(layout),
+        "Stack": painter.plan._stack_of(layout),
+        "Cycles": painter.plan._cycles_of(layout),
     }
 
 

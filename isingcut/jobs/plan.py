@@ -144,23 +144,23 @@ class Plan:
         """The most pieces of stock that the saw cuts at once."""
         return getattr(self.instance, "stack", None) or 1
 
-    def stack_of(self, layout: Layout) -> int:
+    def _stack_of(self, layout: Layout) -> int:
         """How many pieces of stock the saw cuts at once for this layout."""
         return min(self.stack, layout.count)
 
-    def cycles_of(self, layout: Layout) -> int:
+    def _cycles_of(self, layout: Layout) -> int:
         """How often the saw is loaded for this layout."""
-        return -(-layout.count // self.stack_of(layout))
+        return -(-layout.count // self._stack_of(layout))
 
     @property
     def saw_cycles(self) -> int:
         """How often the saw is loaded, with one piece of stock or a stack of them, and a layout is cut."""
-        return sum(map(self.cycles_of, self.layouts))
+        return sum(map(self._cycles_of, self.layouts))
 
     @property
     def saw_passes(self) -> int:
         """The cuts, where one through a whole stack counts once."""
-        return sum(self.cycles_of(layout) * len(layout.cuts) for layout in self.layouts)
+        return sum(self._cycles_of(layout) * len(layout.cuts) for layout in self.layouts)
 
     @property
     def utilisation(self) -> float:

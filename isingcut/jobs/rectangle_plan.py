@@ -45,12 +45,12 @@ class RectanglePlan(Plan):
 
     @cached_property
     def _cut_parts(self) -> dict[str, Part]:
-        return {part.name: self.instance.as_cut(part) for part in self.instance.parts}
+        return {part.name: self.instance._as_cut(part) for part in self.instance.parts}
 
     def _check_layout(self, layout: Layout) -> None:
         stock = self.stock_of(layout)
         check_sizes(layout, self._cut_parts)
-        usable, flaws = stock.usable, [defect.box for defect in stock.defects]
+        usable, flaws = stock._usable, [defect.box for defect in stock.defects]
         for placed in layout.parts:
             box = placed.box
             if any(low < near or high > far for (low, high), (near, far) in zip(box, usable, strict=True)):
@@ -81,9 +81,9 @@ class RectanglePlan(Plan):
         top: Decimal | None = self.stock_of(layout).height
         return top or max(placed.y + placed.height for placed in layout.parts) + self.instance.kerf
 
-    def stack_of(self, layout: Layout) -> int:
+    def _stack_of(self, layout: Layout) -> int:
         """Lengths of a roll are cut one by one."""
-        return super().stack_of(layout) if self.stock_of(layout).height else 1
+        return super()._stack_of(layout) if self.stock_of(layout).height else 1
 
     def leftovers(self, layout: Layout) -> list[Box]:
         """The pieces that the cuts leave beside the parts, the largest first. The rest of a roll is not one."""
@@ -92,7 +92,7 @@ class RectanglePlan(Plan):
 
     def without_trim(self, layout: Layout, piece: Box) -> Box:
         """What lies within the stock's margins of a piece."""
-        ((left, right), (bottom, top)), ((x1, x2), (y1, y2)) = self.stock_of(layout).usable, piece
+        ((left, right), (bottom, top)), ((x1, x2), (y1, y2)) = self.stock_of(layout)._usable, piece
         return (max(x1, left), min(x2, right)), (max(y1, bottom), min(y2, top))
 
     @cached_property

@@ -29,15 +29,15 @@ class Stock(Record):
     defects: Annotated[tuple[Defect, ...], OR_NULL] = ()
 
     @property
-    def side_margins(self) -> tuple[Decimal, ...]:
+    def _side_margins(self) -> tuple[Decimal, ...]:
         """What is unusable at the left, right, bottom and top."""
         given = (getattr(self.margins, side, None) for side in SIDES)
         return tuple(self.trim if margin is None else margin for margin in given)
 
     @property
-    def usable(self) -> Box:
+    def _usable(self) -> Box:
         """What lies within the margins."""
-        left, right, bottom, top = self.side_margins
+        left, right, bottom, top = self._side_margins
         return (left, self.width - right), (bottom, (self.height or Decimal("Infinity")) - top)
 
     @property
@@ -49,7 +49,7 @@ class Stock(Record):
         """Within its margins and clear of its defects, or else with `trimmed=False` at all."""
         if not trimmed:
             return width <= self.width and (self.height is None or height <= self.height)
-        (left, right), (bottom, top) = self.usable
+        (left, right), (bottom, top) = self._usable
         flaws = sorted(defect.box for defect in self.defects)
         for y in {bottom, *(high for _, (_, high) in flaws if high > bottom)}:
             x = left
@@ -108,7 +108,7 @@ class RectangleInstance(Instance):
         """The width and height that a plan places, unturned."""
         return part.width, part.height
 
-    def as_cut(self, part: Part) -> Part:
+    def _as_cut(self, part: Part) -> Part:
         """The part at its cut size, with no rule left to apply."""
         width, height = self.cut_size(part)
         if (width, height, part.edges, part.oversize) == (part.width, part.height, None, None):

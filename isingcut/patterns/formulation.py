@@ -12,7 +12,7 @@ from isingcut.patterns.columns import Column, Pool
 from isingcut.patterns.counted import CountedPatterns
 from isingcut.patterns.counting import counting_model
 from isingcut.patterns.elements import count_subsets
-from isingcut.patterns.generation import generate
+from isingcut.patterns.generation import MOST_COUNTED_TYPES, generate
 from isingcut.patterns.presolve import fits_conflict_graph, graph_around, graph_of_all, may_fit_conflict_graph
 from isingcut.patterns.problem import CuttingProblem, MakeProblem, Options, problems_by_material, renumbered
 from isingcut.patterns.program import IntegerProgram, Solution
@@ -23,7 +23,6 @@ from isingcut.qubo.model import Formulated
 from isingcut.runtime.memory import require_bytes
 
 MOST_CONFLICT_SPINS, MOST_ELEMENTS, MOST_RUN_LENGTHS = 400, 500, 12  # of a conflict graph whose parts repeat
-MOST_COUNTED_TYPES = 400
 BYTES_PER_PAIR_OF_TYPES = 100  # the counting form's metric is dense, and stands in a dozen arrays
 
 

@@ -14,6 +14,7 @@ from isingcut.patterns.program import IntegerProgram, Solution
 from isingcut.runtime.running import Clock
 
 ROOT_PRICINGS, RESIDUAL_PRICINGS, NOISY_PRICINGS, DIVE_PRICINGS = 40, 5, 8, 50
+MOST_COUNTED_TYPES = 400
 MOST_LEFT = 12  # patterns. If rounding cautiously would leave more to the annealer, every whole copy is fixed.
 TIE_SHARE = 0.005  # what the objective's second part weighs, as a share of its first
 # Takes the fixed runs, a solution for what they leave, and the LP's cost of that. Returns a solution that is no worse.
@@ -34,6 +35,10 @@ class Generated:
     values: Floats
     prices: Prices
     known: Solution
+
+    @property
+    def is_outsize(self) -> bool:
+        return len(self.program.demand) > MOST_COUNTED_TYPES
 
 
 def _left_by(program: IntegerProgram, fixed: Solution) -> IntegerProgram:
@@ -83,6 +88,9 @@ def generate(problem: CuttingProblem, improve: Improve, fixing: bool) -> Generat
     weights = (1.0, TIE_SHARE * program.ties * max(1, first) / max(1, second))
     singles = [problem.singles.column(item) for item in range(len(program.demand))]
     root = RestrictedMaster(program, pricer, [*start, *singles], Clock())
+    if len(program.demand) > MOST_COUNTED_TYPES:  # the LP would take minutes to settle anything
+        values = root.optimum(weights, 0)
+        return Generated(problem, Counter(), program, root.columns, values, root.prices, start)
     root_values = root.optimum(weights, ROOT_PRICINGS)
 
     def around(fixed: Solution) -> Generated:

@@ -60,7 +60,7 @@ def _layout(job: ScaledInstance, pattern: Pattern, count: int) -> Layout:
     stock = job.instance.stock[frame.stock]
     if frame.is_placed:
         return Layout(stock.name, count, *_placed(job, pattern))
-    height, margins = None if stock.height is None else whole(stock.height), tuple(map(whole, stock.side_margins))
+    height, margins = None if stock.height is None else whole(stock.height), tuple(map(whole, stock._side_margins))
     blank = Blank(whole(stock.width), height, margins, job.kerf, frame.axis, job.shares_trims(frame))
     sized = [
         Cell(parts[part].name, int(job.sizes[part, turned]), int(job.sizes[part, 1 - turned]), stage)

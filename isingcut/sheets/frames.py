@@ -48,13 +48,13 @@ class Frame(NamedTuple):
 
 def stock_lengths(stock: Stock) -> list[Decimal]:
     flaws = (edge for defect in stock.defects for span in defect.box for edge in span)
-    return [stock.width, stock.height or Decimal(0), *stock.side_margins, *flaws]
+    return [stock.width, stock.height or Decimal(0), *stock._side_margins, *flaws]
 
 
 def frames_of(job: SheetInstance, index: int, price: int, scale: Scale) -> Iterator[Frame]:
     stock, whole, stages = job.stock[index], scale.whole, job.stages or ANY_STAGES
     kerf, saw = whole(job.kerf), whole(job.max_cut_length) if job.max_cut_length else OPEN
-    left, right, bottom, top = map(whole, stock.side_margins)
+    left, right, bottom, top = map(whole, stock._side_margins)
     sides = (whole(stock.width), whole(stock.height) if stock.height else OPEN)
     near, far = (left, bottom), (right, top if stock.height else 0)
     usable = [

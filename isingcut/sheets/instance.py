@@ -29,14 +29,14 @@ class SheetInstance(RectangleInstance):
     bands: Annotated[tuple[Band, ...], OR_NULL] = ()
     matches: Annotated[tuple[Match, ...], OR_NULL] = ()
 
-    def bands_of(self, part: Part) -> dict[str, Band]:
+    def _bands_of(self, part: Part) -> dict[str, Band]:
         """The band on each side of the unturned part that has one."""
         return {side: band for side, name in part.edges or () for band in self.bands if band.name == name}
 
     def cut_size(self, part: Part) -> tuple[Decimal, Decimal]:
         """The finished size, plus the oversize, less what the bands will add."""
         more = (self.oversize if part.oversize is None else part.oversize) or 0
-        less = {side: band.deduction for side, band in self.bands_of(part).items()}
+        less = {side: band.deduction for side, band in self._bands_of(part).items()}
         return (
             part.width + more - less.get("left", 0) - less.get("right", 0),
             part.height + more - less.get("bottom", 0) - less.get("top", 0),
@@ -49,7 +49,7 @@ class SheetInstance(RectangleInstance):
                 raise InputError(f"two {key} have the name {Counter(names).most_common(1)[0][0]!r}")
         for part in self.parts:
             for side, name in part.edges or ():
-                if name and side not in self.bands_of(part):
+                if name and side not in self._bands_of(part):
                     raise InputError(f"part {part.name!r} has the band {name!r} at its {side}, which is not in bands")
             if part.edges and min(self.cut_size(part)) <= 0:
                 raise InputError(f"part {part.name!r} ({part}) has nothing left to cut once its bands are deducted")
@@ -71,7 +71,7 @@ class SheetInstance(RectangleInstance):
         return any(side and side <= saw and (along <= saw or across == side) for side, across, along in ways)
 
     def _misfit(self, part: Part, stocks: list[Stock]) -> str:
-        cut = self.as_cut(part)
+        cut = self._as_cut(part)
         if any(self._fits(stock, cut) for stock in stocks):
             return ""
         why = super()._misfit(cut, stocks)
@@ -87,7 +87,7 @@ class SheetInstance(RectangleInstance):
     @property
     def _sets(self) -> list[MatchedSet]:
         parts = {part.name: part for part in self.parts} if self.matches else {}
-        return [MatchedSet(one, [self.as_cut(parts[name]) for name in one.parts], self.kerf) for one in self.matches]
+        return [MatchedSet(one, [self._as_cut(parts[name]) for name in one.parts], self.kerf) for one in self.matches]
 
     @model_validator(mode="after")
     def _sets_can_be_cut(self) -> Self:

@@ -31,7 +31,7 @@ def lowered(job: SheetInstance) -> Lowering[SheetInstance]:
     if not set(job.rules) & set(LOWERED_RULES):
         return Lowering(job, job, recounts=recounts)
     matched = {name for match in job.matches for name in match.parts}
-    parts = [job.as_cut(part) for part in job.parts if part.name not in matched]
+    parts = [job._as_cut(part) for part in job.parts if part.name not in matched]
     names = unique_names([part.name for part in parts] + [match.name for match in job.matches], "set")[len(parts) :]
     sets = dict(zip(names, job._sets, strict=True))
     parts += [one.whole(name) for name, one in sets.items()]

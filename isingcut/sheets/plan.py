@@ -77,7 +77,7 @@ class SheetPlan(RectanglePlan):
         """Of each band that is used: the finished edges and an overhang for each. `cost` does not include these."""
         job, lengths = self.instance, defaultdict[str, Decimal](Decimal)
         for part in job.parts:
-            for side, band in job.bands_of(part).items():
+            for side, band in job._bands_of(part).items():
                 edge = part.height if side in ("left", "right") else part.width
                 lengths[band.name] += part.quantity * (edge + band.overhang)
         used = ((band, lengths[band.name]) for band in job.bands if band.name in lengths)

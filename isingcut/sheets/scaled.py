@@ -77,7 +77,7 @@ class ScaledInstance:
         openings = {}
         for index, stock in enumerate(stocks):
             if stock.height is None:
-                left, _, start, _ = stock.side_margins
+                left, _, start, _ = stock._side_margins
                 first, second = self.cost(wholes[index] * scale.whole(start), bool(left) + bool(start))
                 openings[index] = (first + setup_price, second)
         setup = setup_price - own_setup if len(openings) < len(stocks) else 0

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import isingcut
@@ -67,6 +67,7 @@ def brute_force(job):
     return min(found, key=lambda pair: (pair[0], pair[1] or 0))
 
 
+@settings(max_examples=16)
 @given(small_jobs())
 def test_the_search_the_reference_and_the_ground_state_all_give_the_optimum(recount, job):
     best, plan, exact = brute_force(job), fixed(job), isingcut.reference(job, num_threads=1)

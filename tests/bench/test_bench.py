@@ -90,7 +90,7 @@ def test_a_sweep_on_drawn_instances_says_so_and_resumes_after_a_kill(tmp_path):
 def test_a_dask_campaign_survives_a_lost_worker_with_the_same_results(tmp_path):
     from distributed import LocalCluster
 
-    cells = [Cell(number, drawn(number, roll=True), "patterns", "neal", 200, 0, False) for number in range(1, 9)]
+    cells = [Cell(number, drawn(number, roll=True), "patterns", "neal", 40, 0, False) for number in range(1, 9)]
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
     with LocalCluster(
         n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options

@@ -145,6 +145,6 @@ def test_jobs_that_mix_the_rules_are_drawn_and_stored(seed, tmp_path):
     store = saved(plan, tmp_path, "store.csv")
     if rows := list(csv.DictReader(io.StringIO(store.read_text("utf-8-sig")))):
         again = understand(b"Length (cm),Width (cm)\n1,1", "next.csv", stock=store).job
-        kept = {one.name: (one.usable, one.defects) for one in again.stock}
+        kept = {one.name: (one._usable, one.defects) for one in again.stock}
         assert len(kept) == len(rows)
-        assert all(kept[one.name] == (one.usable, one.defects) for one in plan.instance.stock if one.name in kept)
+        assert all(kept[one.name] == (one._usable, one.defects) for one in plan.instance.stock if one.name in kept)

@@ -138,7 +138,7 @@ def test_matched_sets():
 def test_options_place_margins_and_defects_on_the_sheet_as_it_is_drawn():
     job = job_of(f"{HEAD}\na,2000,500,1", stock="1220x2440mm", margins="left=15,top=2,5", defect="60x40 at 100x200")
     (stock,) = job.stock
-    assert (stock.width, stock.side_margins) == (2440, (15, 0, 0, 2.5))
+    assert (stock.width, stock._side_margins) == (2440, (15, 0, 0, 2.5))
     assert stock.defects[0].box == ((100, 160), (200, 240))
 
 
@@ -167,7 +167,7 @@ def test_margins_and_defects_go_through_the_store(tmp_path, parts, store, recoun
 def test_a_stock_lists_sheet_turns_with_its_margins_and_defects(tmp_path):
     (tmp_path / "store.csv").write_text("Length,Width,Left margin,Defects\n1000,2000,15,60x40 at 100x200")
     (stock,) = job_of(f"{HEAD}\na,1500,500,1", stock=tmp_path / "store.csv").stock
-    assert stock.side_margins == (0, 0, 0, 15) and stock.defects[0].box == ((200, 240), (840, 900))
+    assert stock._side_margins == (0, 0, 0, 15) and stock.defects[0].box == ((200, 240), (840, 900))
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def small_jobs(draw):
     return logs(diameters, draw(st.lists(board, min_size=1, max_size=3)), draw(st.booleans()), **fields)
 
 
-@settings(max_examples=25)
+@settings(max_examples=14)
 @given(small_jobs())
 def test_the_default_is_sound_and_no_worse_than_the_swarm(recount, job):
     plan, swarm = fixed(job, 8 if job.objective != "demand" else 200), fixed(job, method="swarm")

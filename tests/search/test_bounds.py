@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import isingcut
@@ -24,7 +24,6 @@ def cheapest(pieces, cost_of):
     return min(sum(each) for each in costs if None not in each)
 
 
-@settings(max_examples=25)
 @given(st.lists(st.tuples(st.integers(2, 8), st.integers(1, 2)), min_size=2, max_size=4), st.data())
 def test_bars_against_brute_force(lengths, data):
     stock = [{"length": length, "cost": data.draw(PRICES)} for length in (8, 9, 13)]
@@ -39,7 +38,6 @@ def test_bars_against_brute_force(lengths, data):
     assert plan.bound <= optimum <= plan.value
 
 
-@settings(max_examples=25)
 @given(st.lists(st.tuples(st.integers(2, 8), st.integers(2, 8)), min_size=2, max_size=5), st.data())
 def test_sheets_against_brute_force(sizes, data):
     stock = [{"width": side, "height": side, "cost": data.draw(PRICES)} for side in (8, 9, 10)]

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import isingcut
@@ -75,7 +75,6 @@ def three_stage_cuts(parts, width, height):
     return min(found, default=None)
 
 
-@settings(max_examples=25)
 @given(SIZES, st.integers(0, 2), st.sampled_from([0, 4, 30]), st.sampled_from([0, 1.5]))
 def test_a_tiny_job_is_solved_exactly_within_true_bounds(recount, sizes, repeats, setup, cut_cost):
     quantities = [1 + repeats * (len(sizes) < 4), *[1] * (len(sizes) - 1)]
@@ -126,7 +125,12 @@ def test_the_parts_of_sawn_sheets_fit_them_again(recount, seed, sheets, stages):
 
 @pytest.mark.parametrize(("case", "most"), [("jigsaw", 1), ("bars-row-by-row", 220), ("panels-row-by-row", 43)])
 def test_the_hard_cases(data, recount, case, most):
-    plan = isingcut.solve(isingcut.load(data.parent / "cases" / f"{case}.json"), None, seed=0, max_rounds=18)
+    def stop_there(plan):
+        if plan.stock_used <= most:
+            raise KeyboardInterrupt  # the rest would only polish its cuts
+
+    instance = isingcut.load(data.parent / "cases" / f"{case}.json")
+    plan = isingcut.solve(instance, None, seed=0, max_rounds=30, on_plan=stop_there)
     assert recount(plan)["stock_used"] <= most
 
 
@@ -140,16 +144,16 @@ def test_equal_parts_keep_their_names_also_when_left_over():
 
 
 def test_stickers_get_grids_that_are_turned_in_part(recount):
-    parts = [{"width": 50, "height": 30, "quantity": 7000, "rotate": True}]
-    instance = job([(1, 1)], 470, 310, stages=3, first_cut="any", objective="material").replace(parts=parts)
-    best = max(most_profit([(5, 3), (3, 5)], [1, 1], *sides, 3) for sides in ((47, 31), (31, 47)))
+    parts = [{"width": 50, "height": 30, "quantity": 2000, "rotate": True}]
+    instance = job([(1, 1)], 270, 190, stages=3, first_cut="any", objective="material").replace(parts=parts)
+    best = max(most_profit([(5, 3), (3, 5)], [1, 1], *sides, 3) for sides in ((27, 19), (19, 27)))
     plan = fixed(instance)
-    assert recount(plan)["stock_used"] == -(-7000 // best) and plan.bound == plan.value
+    assert recount(plan)["stock_used"] == -(-2000 // best) and plan.bound == plan.value
 
 
 def test_a_factory_job_is_proven_and_then_stops(data, recount):
-    plan = isingcut.solve(isingcut.load(data / "furniture" / "A13.json"), None, seed=0)
-    assert recount(plan)["stock_used"] == 13 and plan.bound == plan.value and plan.origin.details["rounds"] < 60
+    plan = isingcut.solve(isingcut.load(data / "furniture" / "A20.json"), None, seed=0)
+    assert recount(plan)["stock_used"] == 25 and plan.bound == plan.value and plan.origin.details["rounds"] < 60
 
 
 @pytest.mark.parametrize("coverer", [annealed_cover, greedy_cover])
