@@ -81,5 +81,5 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--one"]:
         print(json.dumps(measure(*sys.argv[2:])))
     else:
-        rows = [row(name, call) for name in sys.argv[1:] or JOBS for call in ("solve", "build")]
+        rows = (row(name, call) for name in sys.argv[1:] or JOBS for call in ("solve", "build"))
         show(["job", "call", "s", "CPU s", "MB", "outcome"], rows)

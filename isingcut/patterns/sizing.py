@@ -25,13 +25,9 @@ def runs_of(generated: Generated, solution: Solution) -> list[Run]:
     """A setup is paid once for a run, so with setups a run is never split."""
 
     def lengths(count: int) -> list[int]:
-        return (
-            [count]
-            if generated.program.setup
-            else [1] * count
-            if count <= MOST_SINGLE_COPIES
-            else binary_weights(count)
-        )
+        if generated.program.setup or generated.is_outsize:
+            return [count]
+        return [1] * count if count <= MOST_SINGLE_COPIES else binary_weights(count)
 
     return [Run(column, copies) for column, count in solution.items() for copies in lengths(count)]
 
@@ -101,6 +97,8 @@ def sized(generated: Generated, most_spins: int, num_materials: int) -> Covering
 
     That solution must fit `most_spins`.
     """
+    if generated.is_outsize:
+        return Covering(generated, runs_of(generated, generated.known), len(generated.known), EXACT)
     valid_share, size = VALID_SHARE ** (1 / num_materials), min(USUAL_SPINS, most_spins)
     known, unaided = runs_of(generated, generated.known), _ranked(generated, Solution())
     for tuning in UNAIDED if known and unaided else ():

@@ -19,7 +19,7 @@ MOST_MET, BOUNDS_A_TURN = 12_000, 30
 GROUP_TYPES, LONG_RUN_COPIES, COMPLETIONS, LEFT_TO_COMPLETE = 40, 12, 6, 0.25  # the last as a share of the time
 LAYOUT_IN_CUTS = 4  # each layout is a new set-up at the saw
 FEW_PIECES = 400  # with more, neighbourhoods of single sheets seldom save one
-STALLED_GAIN = 0.01  # of the objective's second part, over a sweep of the whole solution
+STALLED_GAIN = 0.015  # of the objective's second part, over a sweep of the whole solution
 
 
 class PricedSearch(Search):
@@ -58,8 +58,8 @@ class PricedSearch(Search):
 
     @property
     def _has_stalled(self) -> bool:
-        """Whether cuts and layouts have hardly fallen in as many rounds as it takes to free every part twice."""
-        rounds = 3 + min(int(self.program.demand.sum()) // 50, len(self.incumbent.current))
+        """Whether cuts and layouts have hardly fallen in as many rounds as it takes to free every part."""
+        rounds = 2 + min(int(self.program.demand.sum()) // 80, len(self.incumbent.current))
         if len(self._scores) <= rounds:
             return False
         (first, second, layouts), now = self._scores[-1 - rounds], self._scores[-1]
@@ -86,11 +86,15 @@ class PricedSearch(Search):
     def _task(self, lane: int) -> Callable[[SearchState], list[Change]]:
         if self._first_is_least or not self._selecting:
             return self._explore
-        is_large, types = self.program.demand.sum() > FEW_PIECES, len(self.program.demand)
+        pieces, types = self.program.demand.sum(), len(self.program.demand)
+        has_runs = pieces >= LONG_RUN_COPIES * types
+        is_large = pieces > FEW_PIECES or has_runs
         if lane in self._dives:
             return self._dive_on
         if not self._may_dive:  # the relaxation is quick, and its columns start the dives well
-            return self._bound if lane else self._explore
+            # Saving a sheet part by part would break up runs, which a dive keeps whole.
+            waits = has_runs and len(self.program.stock_names) == 1
+            return self._bound if lane else (lambda _: []) if waits else self._explore
         if self._is_bounding and not lane:
             return self._bound
         is_due = self._num_dives.total() > self._recombined_at and self.settings.coverer and types <= MOST_TYPES

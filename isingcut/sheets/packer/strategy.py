@@ -55,11 +55,9 @@ class Strategy:
         is_due = self._failures[state.lane] < 3 or state.round % 3 == 0 or state.ties_stalled
         if self._squeezing_pays and is_due and not state.first_is_least:
             return self._squeeze(state, missing)
-        if (
-            (self.job.demand > 1).any()
-            and self._on_sheets
-            and state.random.random() < (0.5 if self.program.setup else 0.2)
-        ):
+        has_runs = self.job.stages > 2 and max(state.solution.values()) > 1
+        chance = 0.5 if self.program.setup else 0.35 if has_runs else 0.2
+        if (self.job.demand > 1).any() and self._on_sheets and state.random.random() < chance:
             return self._fold(state)
         if state.round % RECOMBINE_EVERY == 1:
             # Only earlier rounds, in a fixed order, so that the other lane's speed cannot matter.
