@@ -6,7 +6,7 @@ install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/py
 # Without bytecode, every start would compile the libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: serve demo test pytest test-rl lint bench
+.PHONY: serve demo test pytest test-slow test-rl lint bench
 
 # The demo needs only the core, so it does not wait for the development tools.
 .venv/core: pyproject.toml
@@ -44,7 +44,10 @@ test: .venv/dev
 	$(MAKE) --jobs 2 --no-print-directory lint pytest
 
 pytest: .venv/dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+
+test-slow: .venv/dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m slow
 
 # The tests that need PyTorch. The version is that of the CPU build which CI has.
 TORCH ?= torch==2.13.0

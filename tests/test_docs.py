@@ -36,6 +36,7 @@ BRIEFLY = {
 
 
 @pytest.mark.parametrize("notebook", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_notebook_runs(notebook, leap, data, tmp_path, monkeypatch):
     monkeypatch.setenv("ISINGCUT_DATA", str(data))
     monkeypatch.setenv("SEND_TO_LEAP", "yes")
@@ -47,6 +48,7 @@ def test_a_notebook_runs(notebook, leap, data, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_pages_python_runs(page, leap, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -61,6 +63,7 @@ def test_a_pages_python_runs(page, leap, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page", [page for page in EVERY_PAGE if COMMAND.search(page.read_text())], ids=lambda path: path.stem
 )
+@pytest.mark.slow
 def test_a_pages_commands_run(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

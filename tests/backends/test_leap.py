@@ -104,6 +104,7 @@ def test_the_cap_on_qpu_time_holds_over_a_whole_solve(leap):
 
 
 @pytest.mark.parametrize("kind", ["bars", "prints", "logs"])
+@pytest.mark.slow
 def test_every_kind_solves_through_the_qpu_and_its_problems_can_be_fetched(leap, kind):
     job = example_of(kind)
     plan = fixed(job, 8, backend="dwave")
@@ -176,6 +177,7 @@ def test_a_hybrid_time_limit_is_the_solvers_own(leap, model):
         model.sample("leap", time_limit=1)
 
 
+@pytest.mark.slow
 def test_a_paid_result_survives_a_kill(leap, optimum, tmp_path):
     leap.fate = "hang"
     command = [sys.executable, "-m", "isingcut", "sample", EXAMPLES / "roll.json", "--backend", "dwave"]

@@ -34,6 +34,7 @@ def test_time_to_solution():
     assert (tts99(2, 1), tts99(2, 0)) == (2, None)
 
 
+@pytest.mark.slow
 def test_tables_and_figures_stand_beside_the_papers(data, tmp_path):
     options = [
         "--data",
@@ -64,6 +65,7 @@ def test_tables_and_figures_stand_beside_the_papers(data, tmp_path):
     assert {"figure2-tabu.png", "figure3-neal.png"} <= {file.name for file in tmp_path.iterdir()}
 
 
+@pytest.mark.slow
 def test_a_sweep_on_drawn_instances_says_so_and_resumes_after_a_kill(tmp_path):
     options = [
         "--trials",
@@ -87,6 +89,7 @@ def test_a_sweep_on_drawn_instances_says_so_and_resumes_after_a_kill(tmp_path):
     assert "NOT the published instances" in text and "Table 5" not in text and "step_width=100000" in text
 
 
+@pytest.mark.slow
 def test_a_dask_campaign_survives_a_lost_worker_with_the_same_results(tmp_path):
     from distributed import LocalCluster
 

@@ -126,6 +126,7 @@ def test_value_is_per_cubic_metre_in_any_units():
     assert fixed(job).value == Decimal("1.8") and fixed(job.replace(units="cm")).value == 1800
 
 
+@pytest.mark.slow
 def test_the_swarm_follows_the_papers_table_and_the_default_beats_it(data, recount):
     job = isingcut.load(data / "tables" / "pine-logs.json", objective="yield")
     job = job.replace(stock=job.stock[3::8])

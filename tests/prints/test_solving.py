@@ -56,6 +56,7 @@ def test_small_jobs_reach_the_proven_optimum_within_a_true_bound(recount, job):
     assert plan.overproduction >= exact.plan.overproduction
 
 
+@pytest.mark.slow
 def test_the_papers_example(recount):
     job = prints(FOUR_IMAGES)
     plan, genetic = fixed(job, 20), fixed(job, 3, method="genetic")

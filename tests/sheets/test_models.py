@@ -161,6 +161,7 @@ def test_paper_says_where_a_sample_breaks():
     assert model.decode(state).repaired_best.num_cuts == 6
 
 
+@pytest.mark.slow
 def test_paper_on_neal_follows_table_5_and_assignment_beats_it(data):
     ours = {"paper": [], "assignment": []}
     for index in range(1, 11):
@@ -204,6 +205,7 @@ def test_patterns_solves_the_papers_rolls(data, recount, reading):
 
 
 @pytest.mark.parametrize("goal", SHEET_OPTIMA)
+@pytest.mark.slow
 def test_patterns_solves_the_papers_sheets(data, recount, goal):
     for index, optimum in enumerate(SHEET_OPTIMA[goal], 1):
         instance = paper_instance(data, index, objective=goal)

@@ -74,6 +74,7 @@ def test_level_heuristics_are_the_textbook_ones(rule, sizes):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_the_cases_get_their_right_answers_and_freedom_never_hurts(data, recount, name):
     instance = isingcut.load(data.parent / "cases" / f"{name}.json")
     assert CASES[name].items() <= recount(isingcut.solve(instance, seed=0, time_limit=None, max_rounds=12)).items()

@@ -124,13 +124,10 @@ def test_the_parts_of_sawn_sheets_fit_them_again(recount, seed, sheets, stages):
 
 
 @pytest.mark.parametrize(("case", "most"), [("jigsaw", 1), ("bars-row-by-row", 220), ("panels-row-by-row", 43)])
+@pytest.mark.slow
 def test_the_hard_cases(data, recount, case, most):
-    def stop_there(plan):
-        if plan.stock_used <= most:
-            raise KeyboardInterrupt  # the rest would only polish its cuts
-
     instance = isingcut.load(data.parent / "cases" / f"{case}.json")
-    plan = isingcut.solve(instance, None, seed=0, max_rounds=30, on_plan=stop_there)
+    plan = isingcut.solve(instance, None, seed=0, max_rounds=18)
     assert recount(plan)["stock_used"] <= most
 
 
@@ -151,6 +148,7 @@ def test_stickers_get_grids_that_are_turned_in_part(recount):
     assert recount(plan)["stock_used"] == -(-2000 // best) and plan.bound == plan.value
 
 
+@pytest.mark.slow
 def test_a_factory_job_is_proven_and_then_stops(data, recount):
     plan = isingcut.solve(isingcut.load(data / "furniture" / "A20.json"), None, seed=0)
     assert recount(plan)["stock_used"] == 25 and plan.bound == plan.value and plan.origin.details["rounds"] < 60
